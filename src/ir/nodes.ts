@@ -1,0 +1,247 @@
+// One IR serves every stage: typed A-normal form with nested blocks. A statement binds `out` from `args`
+// and may hold `blocks`, so one walker, printer and simplifier work throughout. The stages differ in which
+// statements they allow:
+//
+//   traced   control + arrays + combinators      what the reference runs
+//   fused    control + arrays + par and sinks    what fusion rewrites
+//   loops    control + memory + par and sinks    arrays have become flat buffers
+//   kernel   control + memory + device           what the emitters print
+//   plan     control + host                      what the runtime executes
+
+import type { Op } from "./ops.js";
+import { toScalar, type ScalarName, type ScalarValue, type TypedArray } from "./scalars.js";
+
+/** A scalar (rank 0), an array of scalars whose rows may differ in length, or a vector of `lanes` scalars. */
+export interface ValueType {
+  readonly type: ScalarName;
+  readonly rank: number;
+  readonly lanes: number;
+}
+
+/** Bound exactly once, and visible to the rest of its block. */
+export interface Var extends ValueType {
+  readonly kind: "var";
+  readonly id: number;
+}
+
+/** With several lanes, the same value in each. */
+export interface Const extends ValueType {
+  readonly kind: "const";
+  readonly value: ScalarValue;
+}
+
+export type Atom = Var | Const;
+
+/**
+ * A mutable variable that holds flat memory. It has no scope. `local` memory is shared by a work-group and
+ * has `size` elements; a `register` is one scalar private to a thread, at index 0, and starts as zero.
+ */
+export interface Buffer {
+  readonly id: number;
+  readonly type: ScalarName;
+  readonly space: "global" | "local" | "register";
+  readonly size: number;
+}
+
+export interface Block {
+  readonly params: readonly Var[];
+  readonly stmts: readonly Stmt[];
+  readonly results: readonly Atom[];
+}
+
+/** The message of a failed check: `text` with the check's values between its pieces. */
+export interface Failure {
+  readonly text: readonly string[];
+  readonly site: string;
+}
+
+interface Node<Kind extends string> {
+  readonly kind: Kind;
+  readonly out: readonly Var[];
+  readonly args: readonly Atom[];
+  readonly blocks: readonly Block[];
+  readonly buffers: readonly Buffer[];
+  /** The user's `file:line`, where there is one. */
+  readonly site?: string;
+}
+
+export type ControlStmt =
+  | (Node<"prim"> & { readonly op: Op })
+  /** args: test, then up to four i32 values for the message. Later statements may rely on the test. */
+  | (Node<"check"> & { readonly failure: Failure })
+  /** args: test. blocks: then, else. */
+  | Node<"if">
+  /** args: count, ...state. blocks: (index, ...state) → state. A count below 1 runs nothing. */
+  | Node<"loop">
+  /**
+   * args: state. blocks: (...state) → (again, ...state). Runs once, then for as long as `again` holds.
+   * A finished state stays finished: one more round would change nothing, so vector lanes need no mask.
+   */
+  | Node<"repeat">;
+
+/** None of these checks its indices or sizes: a `check` before it does. */
+export type ArrayStmt =
+  /** args: array, index. Gives a scalar or a row. */
+  | Node<"index">
+  /** args: array. */
+  | Node<"length">
+  /** args: array, value, ...indices. The array is rectangular and the value has the shape of its place. */
+  | Node<"update">
+  /** args: array of rank 2 or more. out: its rows joined, and their length + 1 offsets from 0. */
+  | Node<"flat">
+  /**
+   * args: array, then for each inner level the size to report where there are no rows to measure.
+   * out: the array, then the size of each inner level. Fails, with two of the lengths, if rows differ.
+   */
+  | (Node<"rectangle"> & { readonly failure: Failure })
+  /** A constant array of rank 1. */
+  | (Node<"literal"> & { readonly data: TypedArray })
+  /**
+   * A stable counting sort. args: length, ...arrays of rank 1. blocks: (index) → an i32 key from 0 up to
+   * `buckets`. out: the arrays, ordered by key.
+   */
+  | (Node<"bucket"> & { readonly buckets: number })
+  /** Values that are never read, for the branch of an `if` that has none to give. */
+  | Node<"placeholder">;
+
+/**
+ * Each works on k arrays of one length at once, the fields of a tuple. An operator block is
+ * (...left, ...right) → k values, which are rows when the arrays have rank 2 or more.
+ */
+export type CombinatorStmt =
+  /** args: length. blocks: (index) → elements. */
+  | Node<"tabulate">
+  /** args: length, ...neutral, ...arrays. blocks: operator. */
+  | (Node<"reduce"> & { readonly commutative: boolean })
+  /** args: length, ...neutral, ...arrays. blocks: operator. */
+  | (Node<"scan"> & { readonly exclusive: boolean })
+  /** args: length, flags, ...arrays. out: the number kept, ...arrays. */
+  | Node<"filter">
+  /** args: length, indices, ...targets, ...values. Rows of targets and values have one shape. */
+  | Node<"scatter">
+  /**
+   * args: length, indices, ...neutral, ...targets, ...values. blocks: operator. Rows of targets, of values
+   * and of the operator's results have one shape.
+   */
+  | Node<"reduceByIndex">;
+
+/**
+ * `par` is the one parallel statement. Sinks stand directly in its body and say what becomes of each
+ * iteration's values. A sink's `out` are handles: the body returns them, and `par` binds their final values.
+ * Sink operators take scalars; neutral elements, targets, starts and limits come from outside the `par`.
+ */
+export type ParallelStmt =
+  /** args: count, never negative. blocks: (index) → handles. */
+  | Node<"par">
+  /** args: ...neutral, ...values. blocks: operator. */
+  | (Node<"fold"> & { readonly commutative: boolean })
+  /**
+   * args: ...start, ...neutral, ...values. blocks: operator. out: ...inclusive, ...exclusive, which are
+   * ordinary values. Its inputs, and the flag of a compaction beside it, depend on no other `prefix`.
+   */
+  | Node<"prefix">
+  /** args: value. */
+  | Node<"collect">
+  /** args: flag, ...values. out: count, ...arrays. */
+  | Node<"compact">
+  /** args: index, ...targets, ...values. Skips an index out of range. */
+  | Node<"place">
+  /** args: index, ...neutral, ...targets, ...values. blocks: operator. Skips an index out of range. */
+  | Node<"combine">
+  /** `compact` into buffers. args: start, limit, flag, ...values. out: the position after the last. */
+  | Node<"pack">
+  /** `combine` into buffers. args: start, bins, index, ...neutral, ...values. blocks: operator. */
+  | Node<"accumulate">;
+
+export type MemoryStmt =
+  /** args: count. buffers: the one that gets new memory, of unknown contents and at least one element. */
+  | Node<"alloc">
+  /** args: count. buffers: to, from. `to` gets memory of its own with the first `count` elements. */
+  | Node<"copy">
+  /** args: count. buffers: to, from. As `copy`, but `from` is dead and gives its memory up. */
+  | Node<"move">
+  /** buffers: the one that gets `data`. Host only. */
+  | (Node<"constant"> & { readonly data: TypedArray })
+  /**
+   * args: index, never negative. Reads element index + offset. A vector result reads consecutive elements
+   * if the index is a scalar, and gathers if it is a vector.
+   */
+  | (Node<"load"> & { readonly offset: number })
+  /** args: index, value, and perhaps a mask if the index is a vector. Lanes are stored in order. */
+  | (Node<"store"> & { readonly offset: number });
+
+export type LaneOp = "splat" | "build" | "extract" | "shuffle" | "any" | "all" | "count";
+export type AtomicOp = "load" | "add" | "min" | "max" | "and" | "or" | "xor" | "exchange" | "compareExchange";
+
+export type DeviceStmt =
+  | (Node<"builtin"> & { readonly name: "groupId" | "groupCount" | "localId" })
+  /**
+   * `splat` a scalar; `build` from one scalar a lane; `extract` lane pick[0]; `shuffle` two vectors, where
+   * `pick` indexes their lanes joined; `any`, `all` and `count` (an i32) of a bool vector.
+   */
+  | (Node<"lanes"> & { readonly op: LaneOp; readonly pick: readonly number[] })
+  /** args: index, mask, vector. Stores the chosen lanes side by side, and may spoil the rest of a vector. */
+  | Node<"storePacked">
+  /**
+   * args: index, ...operands. out: the old value. `compareExchange` takes (expected, new), may fail
+   * spuriously, and also gives whether it stored. Buffers hold i32 or u32, or f32 seen as u32 bits.
+   */
+  | (Node<"atomic"> & { readonly op: AtomicOp })
+  /** Waits for the whole group, and orders its local memory. */
+  | Node<"barrier">
+  /** Reads element 0 of a local i32 buffer between two barriers. Barriers may depend on the result. */
+  | Node<"loadUniform">
+  /** args: what `out` gets if the block aborts. blocks: () → values. Holds no barrier and no other guard. */
+  | Node<"guard">
+  /** Leaves the enclosing guard. */
+  | Node<"abort">;
+
+export type HostStmt =
+  /** args: groups, work (an f64 estimate, in operations), ...scalars. buffers: as the kernel lists them. */
+  | (Node<"launch"> & { readonly kernel: number })
+  /** Waits for the device and reads element 0 of the buffer. */
+  | Node<"read">
+  /** The buffers are dead; they may hold no memory. */
+  | Node<"free">;
+
+export type Stmt =
+  | ControlStmt
+  | ArrayStmt
+  | CombinatorStmt
+  | ParallelStmt
+  | MemoryStmt
+  | DeviceStmt
+  | HostStmt;
+export type StmtOf<Kind extends Stmt["kind"]> = Extract<Stmt, { readonly kind: Kind }>;
+
+let nextId = 0;
+
+export function newVar(type: ScalarName, rank: number = 0, lanes: number = 1): Var {
+  return { kind: "var", id: nextId++, type, rank, lanes };
+}
+
+export const varLike = (like: ValueType): Var => newVar(like.type, like.rank, like.lanes);
+
+export function newBuffer(type: ScalarName, space: Buffer["space"] = "global", size: number = 1): Buffer {
+  return { id: nextId++, type, space, size };
+}
+
+export function constant(type: ScalarName, value: ScalarValue, lanes: number = 1): Const {
+  return { kind: "const", type, rank: 0, lanes, value: toScalar(type, value) };
+}
+
+export const int = (value: number): Const => constant("i32", value);
+export const zeroLike = (like: ValueType): Const => constant(like.type, 0, like.lanes);
+export const TRUE: Const = constant("bool", true);
+export const FALSE: Const = constant("bool", false);
+
+export function sameAtom(a: Atom, b: Atom): boolean {
+  if (a.kind === "var" || b.kind === "var") return a === b;
+  return a.type === b.type && a.lanes === b.lanes && Object.is(a.value, b.value);
+}
+
+/** Splits a list into `count` runs of equal length. */
+export function splitEvenly<T>(items: readonly T[], count: number): T[][] {
+  const size = items.length / count;
+  return Array.from({ length: count }, (_, k) => items.slice(k * size, (k + 1) * size));
+}

@@ -1,0 +1,29 @@
+import type { Atom, Block, Var } from "./nodes.js";
+import type { ScalarValue, TypedArray } from "./scalars.js";
+
+/** One scalar or rectangular array of an entry's arguments. Equal named sizes share their variable. */
+export interface Input {
+  readonly value: Var;
+  readonly shape: readonly Atom[];
+}
+
+/** An entry with its tuples and records taken apart. */
+export interface Program {
+  readonly name: string;
+  readonly inputs: readonly Input[];
+  /** Has no parameters. Its results are each output in turn, an array being followed by its `rank` sizes. */
+  readonly body: Block;
+}
+
+/** What goes in for an `Input`, and comes out for an output: a scalar, or packed rows. */
+export type Leaf<Data = TypedArray> = ScalarValue | { readonly data: Data; readonly shape: readonly number[] };
+
+/** Groups a body's results by output. */
+export function outputsOf(body: Block): { value: Atom; shape: Atom[] }[] {
+  const outputs: { value: Atom; shape: Atom[] }[] = [];
+  for (let at = 0; at < body.results.length; at += 1 + body.results[at].rank) {
+    const value = body.results[at];
+    outputs.push({ value, shape: body.results.slice(at + 1, at + 1 + value.rank) });
+  }
+  return outputs;
+}
