@@ -1,0 +1,24 @@
+import { defineConfig } from "tsup";
+
+const library = {
+  index: "src/index.ts",
+  browser: "src/browser.ts",
+  io: "src/io/index.ts",
+  testing: "src/testing/index.ts",
+};
+
+const shared = {
+  target: "node20",
+  // The entries of one format share chunks, so there is one tracer and one set of error classes.
+  splitting: true,
+  // With this, Rollup makes the CommonJS chunks, and leaves `import()` of ESM-only packages as it is.
+  treeshake: true,
+  removeNodeProtocol: false,
+  dts: { entry: library },
+  silent: true,
+} as const;
+
+export default defineConfig([
+  { ...shared, format: "esm", entry: { ...library, cli: "src/cli/main.ts" } },
+  { ...shared, format: "cjs", entry: library },
+]);
