@@ -1,0 +1,67 @@
+// Brings text to UTF-8, however it was saved.
+
+import { ArgumentError } from "../errors.js";
+
+/** The contents of a file: its bytes, or its text. */
+export type FileContents = string | ArrayBufferLike | ArrayBufferView;
+
+export function bytesOf(input: FileContents): Uint8Array {
+  if (typeof input === "string") return new TextEncoder().encode(input);
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  if (typeof input?.byteLength === "number") return new Uint8Array(input);
+  throw new ArgumentError(
+    `Expected a file's text or bytes, but got ${input === null ? null : typeof input}.`,
+  );
+}
+
+interface WideEncoding {
+  readonly width: 2 | 4;
+  readonly littleEndian: boolean;
+}
+
+const WIDE_ENCODINGS: readonly WideEncoding[] = [
+  { width: 4, littleEndian: true },
+  { width: 4, littleEndian: false },
+  { width: 2, littleEndian: true },
+  { width: 2, littleEndian: false },
+];
+
+function unitAt(view: DataView, at: number, { width, littleEndian }: WideEncoding): number {
+  return width === 2 ? view.getUint16(at, littleEndian) : view.getUint32(at, littleEndian);
+}
+
+function decodeUtf32(view: DataView, encoding: WideEncoding): string {
+  let text = "";
+  for (let at = 0; at < view.byteLength; at += 4) {
+    const point = unitAt(view, at, encoding);
+    text += String.fromCodePoint(point > 0x10ffff ? 0xfffd : point);
+  }
+  return text;
+}
+
+/** The text of a UTF-16 or UTF-32 file, known by its byte-order mark or the zeros in its first character. */
+export function decodeWide(bytes: Uint8Array, name: string): string | undefined {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const encoding = WIDE_ENCODINGS.find((candidate) => {
+    const first = bytes.length < candidate.width ? 0 : unitAt(view, 0, candidate);
+    return first === 0xfeff || (first >= 0x09 && first < 0x7f);
+  });
+  if (!encoding) return undefined;
+  if (bytes.length % encoding.width !== 0) {
+    throw new ArgumentError(
+      `${name}, byte ${bytes.length}: the UTF-${encoding.width * 8} text is cut off inside a character.`,
+    );
+  }
+  if (encoding.width === 4) return decodeUtf32(view, encoding);
+  return new TextDecoder(encoding.littleEndian ? "utf-16le" : "utf-16be").decode(bytes);
+}
+
+/**
+ * The text of a file in UTF-8, UTF-16 or UTF-32, with no byte-order mark and with `\n` ending its lines.
+ * Read a tuning file through it: `config.loadTuning(decodeText(bytes))`. Errors call the file `name`.
+ */
+export function decodeText(input: FileContents, name: string = "The input"): string {
+  const bytes = bytesOf(input);
+  const text = decodeWide(bytes, name) ?? new TextDecoder().decode(bytes);
+  return text.replaceAll("\ufeff", "").replace(/\r\n?/g, "\n");
+}

@@ -1,0 +1,99 @@
+// An entry's arguments and results as flat values: their leaves, in order.
+
+import { ArgumentError } from "../errors.js";
+import type { Entry, Host } from "../index.js";
+import { TYPED_ARRAYS, type ScalarValue, type TypedArray } from "../ir/scalars.js";
+import { DEFINITION, type Definition, type Schema } from "../ir/signature.js";
+import type { FileContents } from "./encoding.js";
+import { readTyped, type ReadOptions } from "./read.js";
+import type { DataType, DataValue } from "./value.js";
+
+const OFFSETS: Schema = { kind: "scalar", type: "i32" };
+
+export function definitionOf(entry: unknown): Definition {
+  const definition = (entry as { [DEFINITION]?: Definition } | undefined)?.[DEFINITION];
+  if (!definition) throw new ArgumentError("Expected an entry, as made by entry(name, parameters, body).");
+  return definition;
+}
+
+/** The types of the flat values that stand for one of `schema`, inside arrays of shape `outer`. */
+export function leafTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
+  switch (schema.kind) {
+    case "scalar":
+      return [{ type: schema.type, shape: outer }];
+    case "array": {
+      const size = typeof schema.dimension === "number" ? schema.dimension : undefined;
+      return leafTypes(schema.element, [...outer, size]);
+    }
+    case "ragged":
+      return [OFFSETS, schema.element].flatMap((part) => leafTypes(part, [undefined]));
+    case "tuple":
+    case "record":
+      return schema.items.flatMap((item) => leafTypes(item, outer));
+  }
+}
+
+function assemble(schema: Schema, next: () => DataValue): unknown {
+  switch (schema.kind) {
+    case "scalar": {
+      const { type, shape, data } = next();
+      if (shape.length === 0) return type === "bool" ? data[0] !== 0 : data[0];
+      return shape.length === 1 ? data : { data, shape };
+    }
+    case "array":
+      return assemble(schema.element, next);
+    case "ragged":
+      return { offsets: assemble(OFFSETS, next), data: assemble(schema.element, next) };
+    case "tuple":
+      return schema.items.map((item) => assemble(item, next));
+    case "record":
+      return Object.fromEntries(schema.items.map((item, i) => [schema.names[i], assemble(item, next)]));
+  }
+}
+
+type HostLeaf = ScalarValue | TypedArray | { data: TypedArray; shape: number[] };
+
+function takeApart(schema: Schema, host: unknown): DataValue[] {
+  const fields = host as Record<string, unknown>;
+  switch (schema.kind) {
+    case "scalar": {
+      const { type } = schema;
+      const leaf = host as HostLeaf;
+      if (ArrayBuffer.isView(leaf)) return [{ type, shape: [leaf.length], data: leaf }];
+      if (typeof leaf === "object") return [{ type, shape: leaf.shape, data: leaf.data }];
+      const data: TypedArray = new TYPED_ARRAYS[type](1);
+      data[0] = typeof leaf === "boolean" ? Number(leaf) : leaf;
+      return [{ type, shape: [], data }];
+    }
+    case "array":
+      return takeApart(schema.element, host);
+    case "ragged":
+      return [...takeApart(OFFSETS, fields.offsets), ...takeApart(schema.element, fields.data)];
+    case "tuple":
+      return schema.items.flatMap((item, i) => takeApart(item, fields[i]));
+    case "record":
+      return schema.items.flatMap((item, i) => takeApart(item, fields[schema.names[i]]));
+  }
+}
+
+/**
+ * Reads an entry's arguments, ready for `ctx.run(entry, ...args)`. The input holds one value for each scalar
+ * or array of scalars in them: fields in order, an array of records by column, a ragged array's offsets first.
+ */
+export function readArguments<P extends unknown[], R>(
+  entry: Entry<P, R>,
+  input: FileContents,
+  options: ReadOptions = {},
+): { [K in keyof P]: Host<P[K]> } {
+  const parameters: Schema = { kind: "tuple", items: definitionOf(entry).parameters };
+  const values = readTyped(input, leafTypes(parameters), options).values();
+  return assemble(parameters, () => values.next().value!) as { [K in keyof P]: Host<P[K]> };
+}
+
+/** What `ctx.run(entry, …)` gave, as flat values for the writers, in the order that `readArguments` uses. */
+export function resultValues<P extends unknown[], R>(
+  entry: Entry<P, R>,
+  result: NoInfer<Host<R>>,
+): DataValue[] {
+  return takeApart(definitionOf(entry).result, result);
+}
