@@ -65,19 +65,24 @@ interface Node<Kind extends string> {
   readonly site?: string;
 }
 
+/** Once arrays are buffers, a loop lists those of its state, and says whether their sizes may change. */
+interface ArrayState {
+  readonly resizes?: boolean;
+}
+
 export type ControlStmt =
   | (Node<"prim"> & { readonly op: Op })
   /** args: test, then up to four i32 values for the message. Later statements may rely on the test. */
   | (Node<"check"> & { readonly failure: Failure })
-  /** args: test. blocks: then, else. */
-  | Node<"if">
+  /** args: test. blocks: then, else. The branches of a `version` compute the same, and are built apart. */
+  | (Node<"if"> & { readonly version?: boolean })
   /** args: count, ...state. blocks: (index, ...state) → state. A count below 1 runs nothing. */
-  | Node<"loop">
+  | (Node<"loop"> & ArrayState)
   /**
    * args: state. blocks: (...state) → (again, ...state). Runs once, then for as long as `again` holds.
    * A finished state stays finished: one more round would change nothing, so vector lanes need no mask.
    */
-  | Node<"repeat">;
+  | (Node<"repeat"> & ArrayState);
 
 /** None of these checks its indices or sizes: a `check` before it does. */
 export type ArrayStmt =
@@ -131,8 +136,11 @@ export type CombinatorStmt =
  * Sink operators take scalars; neutral elements, targets, starts and limits come from outside the `par`.
  */
 export type ParallelStmt =
-  /** args: count, never negative. blocks: (index) → handles. */
-  | Node<"par">
+  /**
+   * args: count, never negative. blocks: (index) → handles. With `tasks`, each iteration is already one
+   * thread's share of some work: it is not split further, nor made a vector lane.
+   */
+  | (Node<"par"> & { readonly tasks?: boolean })
   /** args: ...neutral, ...values. blocks: operator. */
   | (Node<"fold"> & { readonly commutative: boolean })
   /**
@@ -144,13 +152,13 @@ export type ParallelStmt =
   | Node<"collect">
   /** args: flag, ...values. out: count, ...arrays. */
   | Node<"compact">
-  /** args: index, ...targets, ...values. Skips an index out of range. */
+  /** args: index, ...targets, ...values, which may be rows. Skips an index out of range. */
   | Node<"place">
-  /** args: index, ...neutral, ...targets, ...values. blocks: operator. Skips an index out of range. */
+  /** As `place`. args: index, ...neutral, ...targets, ...values. blocks: operator, for each scalar of a row. */
   | Node<"combine">
   /** `compact` into buffers. args: start, limit, flag, ...values. out: the position after the last. */
   | Node<"pack">
-  /** `combine` into buffers. args: start, bins, index, ...neutral, ...values. blocks: operator. */
+  /** `combine` into buffers, at any depth. args: start, bins, index, ...neutral, ...values. blocks: operator. */
   | Node<"accumulate">;
 
 export type MemoryStmt =
@@ -197,6 +205,8 @@ export type DeviceStmt =
   | Node<"abort">;
 
 export type HostStmt =
+  /** A `launch` whose kernel still stands in place. args: groups, work. blocks: the kernel's body. */
+  | (Node<"kernel"> & { readonly groupSize: number; readonly label: string; readonly summary: string })
   /** args: groups, work (an f64 estimate, in operations), ...scalars. buffers: as the kernel lists them. */
   | (Node<"launch"> & { readonly kernel: number })
   /** Waits for the device and reads element 0 of the buffer. */

@@ -60,9 +60,11 @@ export function definitions(stmts: readonly Stmt[]): Map<Atom, Stmt> {
   return found;
 }
 
+const READ_ONLY: ReadonlySet<Stmt["kind"]> = new Set(["load", "loadUniform", "read", "loop", "repeat"]);
+
 /** The buffers that this statement itself, apart from its blocks, may change. */
 export function changedBy(stmt: Stmt): readonly Buffer[] {
-  if (stmt.kind === "load" || stmt.kind === "loadUniform" || stmt.kind === "read") return [];
+  if (READ_ONLY.has(stmt.kind)) return [];
   return stmt.kind === "copy" ? stmt.buffers.slice(0, 1) : stmt.buffers;
 }
 
@@ -82,4 +84,44 @@ export function buffersOf(stmts: readonly Stmt[]): Set<Buffer> {
 /** Whether the statement gives `buffers[0]` new memory. */
 export function assigns(stmt: Stmt): boolean {
   return stmt.kind === "alloc" || stmt.kind === "copy" || stmt.kind === "move" || stmt.kind === "constant";
+}
+
+/** The buffers that get their memory within these statements. In a `par`, each iteration has its own. */
+export function assignedBuffers(stmts: readonly Stmt[]): Set<Buffer> {
+  const assigned = new Set<Buffer>();
+  walk(stmts, (stmt) => assigns(stmt) && assigned.add(stmt.buffers[0]));
+  return assigned;
+}
+
+export const isLoop = (stmt: Stmt): boolean =>
+  stmt.kind === "par" || stmt.kind === "loop" || stmt.kind === "repeat" || stmt.kind === "bucket";
+
+/** How many loops deep these statements go. */
+export function loopDepth(stmts: readonly Stmt[]): number {
+  let deepest = 0;
+  for (const stmt of stmts) {
+    for (const block of stmt.blocks) deepest = Math.max(deepest, loopDepth(block.stmts) + Number(isLoop(stmt)));
+  }
+  return deepest;
+}
+
+/** The `seeds`, and every variable computed from them. Control flow counts as a whole. */
+export function dependents(stmts: readonly Stmt[], seeds: readonly Atom[]): Set<Atom> {
+  const tainted = new Set<Atom>(seeds);
+  for (const stmt of stmts) {
+    if (usedBy(stmt).some((atom) => tainted.has(atom))) stmt.out.forEach((v) => tainted.add(v));
+  }
+  return tainted;
+}
+
+/** Those of `stmts` that `wanted` is computed from, in order. */
+export function sliceFor(stmts: readonly Stmt[], wanted: readonly Atom[]): Stmt[] {
+  const needed = new Set<Atom>(wanted);
+  const slice: Stmt[] = [];
+  for (let k = stmts.length - 1; k >= 0; k--) {
+    if (!stmts[k].out.some((v) => needed.has(v))) continue;
+    slice.push(stmts[k]);
+    for (const atom of usedBy(stmts[k])) needed.add(atom);
+  }
+  return slice.reverse();
 }

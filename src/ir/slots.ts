@@ -1,0 +1,112 @@
+// Many statements carry several values side by side: the states of a loop, the fields of a fold. Each is a
+// slot. Every list of such a statement has some fixed entries, and then runs with one entry for each slot.
+
+import { splitEvenly, type Atom, type Block, type Stmt } from "./nodes.js";
+
+/** How many entries are fixed, and how many runs follow them. */
+export type Runs = readonly [fixed: number, runs: number];
+
+export interface SlotLayout {
+  readonly out: Runs;
+  readonly args: Runs;
+  readonly params: Runs;
+  readonly results: Runs;
+}
+
+const ALL_FIXED: Runs = [Infinity, 0];
+const ONE_RUN: Runs = [0, 1];
+const NO_BLOCK = { params: ALL_FIXED, results: ALL_FIXED };
+const OPERATOR = { params: [0, 2], results: ONE_RUN } as const;
+
+export const SLOT_LAYOUTS: Readonly<Partial<Record<Stmt["kind"], SlotLayout>>> = {
+  if: { out: ONE_RUN, args: ALL_FIXED, params: ALL_FIXED, results: ONE_RUN },
+  loop: { out: ONE_RUN, args: [1, 1], params: [1, 1], results: ONE_RUN },
+  repeat: { out: ONE_RUN, args: ONE_RUN, params: ONE_RUN, results: [1, 1] },
+  guard: { out: ONE_RUN, args: ONE_RUN, params: ALL_FIXED, results: ONE_RUN },
+  par: { out: ONE_RUN, args: ALL_FIXED, params: ALL_FIXED, results: ONE_RUN },
+  bucket: { out: ONE_RUN, args: [1, 1], ...NO_BLOCK },
+  placeholder: { out: ONE_RUN, args: ALL_FIXED, ...NO_BLOCK },
+  fold: { out: ONE_RUN, args: [0, 2], ...OPERATOR },
+  prefix: { out: [0, 2], args: [0, 3], ...OPERATOR },
+  compact: { out: [1, 1], args: [1, 1], ...NO_BLOCK },
+  place: { out: ONE_RUN, args: [1, 2], ...NO_BLOCK },
+  combine: { out: ONE_RUN, args: [1, 3], ...OPERATOR },
+};
+
+export function slotCount(stmt: Stmt, layout: SlotLayout): number {
+  return (stmt.out.length - layout.out[0]) / layout.out[1];
+}
+
+/** The slot of entry `at`, or -1 if the entry is fixed. */
+export const slotAt = ([fixed]: Runs, at: number, slots: number): number =>
+  at < fixed ? -1 : (at - fixed) % slots;
+
+export function entriesOf<T>(list: readonly T[], [fixed, runs]: Runs, slot: number, slots: number): T[] {
+  const entries: T[] = [];
+  for (let run = 0; run < runs; run++) entries.push(list[fixed + run * slots + slot]);
+  return entries;
+}
+
+const SINKS: ReadonlySet<Stmt["kind"]> = new Set([
+  "fold",
+  "prefix",
+  "collect",
+  "compact",
+  "place",
+  "combine",
+  "pack",
+  "accumulate",
+]);
+
+export const isSink = (stmt: Stmt): boolean => SINKS.has(stmt.kind);
+
+/** A sink's arguments by name. Those that its kind lacks are empty. */
+export interface SinkParts {
+  /** The entries before the runs, as nodes.ts lists them. */
+  readonly head: readonly Atom[];
+  readonly start: readonly Atom[];
+  readonly neutral: readonly Atom[];
+  readonly targets: readonly Atom[];
+  readonly values: readonly Atom[];
+  readonly operator: Block;
+}
+
+type RunName = "start" | "neutral" | "targets" | "values";
+const SINK_ARGS: Readonly<Partial<Record<Stmt["kind"], readonly [head: number, ...runs: RunName[]]>>> = {
+  fold: [0, "neutral", "values"],
+  prefix: [0, "start", "neutral", "values"],
+  collect: [0, "values"],
+  compact: [1, "values"],
+  place: [1, "targets", "values"],
+  combine: [1, "neutral", "targets", "values"],
+  pack: [3, "values"],
+  accumulate: [3, "neutral", "values"],
+  reduce: [1, "neutral", "values"],
+  scan: [1, "neutral", "values"],
+  filter: [2, "values"],
+  scatter: [2, "targets", "values"],
+  reduceByIndex: [2, "neutral", "targets", "values"],
+};
+
+/** Of a sink or a combinator. `args` may be the statement's own, rewritten. */
+export function partsOf(stmt: Stmt, args: readonly Atom[] = stmt.args): SinkParts {
+  const [head, ...names] = SINK_ARGS[stmt.kind] ?? [args.length];
+  const runs = splitEvenly(args.slice(head), names.length);
+  const run = (name: RunName): readonly Atom[] => runs[names.indexOf(name)] ?? [];
+  return {
+    head: args.slice(0, head),
+    start: run("start"),
+    neutral: run("neutral"),
+    targets: run("targets"),
+    values: run("values"),
+    operator: stmt.blocks[0],
+  };
+}
+
+/** The statement in a `par`'s body that makes each of its results. */
+export function sinksByResult(par: Stmt): Stmt[] {
+  const [body] = par.blocks;
+  const sinks = new Map<Atom, Stmt>();
+  for (const stmt of body.stmts) if (isSink(stmt)) stmt.out.forEach((v) => sinks.set(v, stmt));
+  return body.results.map((handle) => sinks.get(handle) as Stmt);
+}
