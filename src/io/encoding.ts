@@ -5,6 +5,9 @@ import { ArgumentError } from "../errors.js";
 /** The contents of a file: its bytes, or its text. */
 export type FileContents = string | ArrayBufferLike | ArrayBufferView;
 
+/** Ctrl-Z, with which DOS tools end a file. */
+export const END_MARK = 0x1a;
+
 export function bytesOf(input: FileContents): Uint8Array {
   if (typeof input === "string") return new TextEncoder().encode(input);
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
@@ -63,5 +66,6 @@ export function decodeWide(bytes: Uint8Array, name: string): string | undefined 
 export function decodeText(input: FileContents, name: string = "The input"): string {
   const bytes = bytesOf(input);
   const text = decodeWide(bytes, name) ?? new TextDecoder().decode(bytes);
-  return text.replaceAll("\ufeff", "").replace(/\r\n?/g, "\n");
+  const whole = text.endsWith(String.fromCharCode(END_MARK)) ? text.slice(0, -1) : text;
+  return whole.replaceAll("\ufeff", "").replace(/\r\n?/g, "\n");
 }

@@ -2,6 +2,8 @@
 
 import { ArgumentError } from "../errors.js";
 import type { Entry, Host } from "../index.js";
+import { assembleOutput } from "../ir/host/index.js";
+import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarValue, type TypedArray } from "../ir/scalars.js";
 import { DEFINITION, type Definition, type Schema } from "../ir/signature.js";
 import type { FileContents } from "./encoding.js";
@@ -17,38 +19,25 @@ export function definitionOf(entry: unknown): Definition {
 }
 
 /** The types of the flat values that stand for one of `schema`, inside arrays of shape `outer`. */
-export function leafTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
+export function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
   switch (schema.kind) {
     case "scalar":
       return [{ type: schema.type, shape: outer }];
     case "array": {
       const size = typeof schema.dimension === "number" ? schema.dimension : undefined;
-      return leafTypes(schema.element, [...outer, size]);
+      return dataTypes(schema.element, [...outer, size]);
     }
     case "ragged":
-      return [OFFSETS, schema.element].flatMap((part) => leafTypes(part, [undefined]));
+      return [OFFSETS, schema.element].flatMap((part) => dataTypes(part, [undefined]));
     case "tuple":
     case "record":
-      return schema.items.flatMap((item) => leafTypes(item, outer));
+      return schema.items.flatMap((item) => dataTypes(item, outer));
   }
 }
 
-function assemble(schema: Schema, next: () => DataValue): unknown {
-  switch (schema.kind) {
-    case "scalar": {
-      const { type, shape, data } = next();
-      if (shape.length === 0) return type === "bool" ? data[0] !== 0 : data[0];
-      return shape.length === 1 ? data : { data, shape };
-    }
-    case "array":
-      return assemble(schema.element, next);
-    case "ragged":
-      return { offsets: assemble(OFFSETS, next), data: assemble(schema.element, next) };
-    case "tuple":
-      return schema.items.map((item) => assemble(item, next));
-    case "record":
-      return Object.fromEntries(schema.items.map((item, i) => [schema.names[i], assemble(item, next)]));
-  }
+function leafOf(value: DataValue): Leaf {
+  if (value.shape.length > 0) return value;
+  return value.type === "bool" ? value.data[0] !== 0 : value.data[0];
 }
 
 type HostLeaf = ScalarValue | TypedArray | { data: TypedArray; shape: number[] };
@@ -86,8 +75,8 @@ export function readArguments<P extends unknown[], R>(
   options: ReadOptions = {},
 ): { [K in keyof P]: Host<P[K]> } {
   const parameters: Schema = { kind: "tuple", items: definitionOf(entry).parameters };
-  const values = readTyped(input, leafTypes(parameters), options).values();
-  return assemble(parameters, () => values.next().value!) as { [K in keyof P]: Host<P[K]> };
+  const values = readTyped(input, dataTypes(parameters), options);
+  return assembleOutput(parameters, values.map(leafOf)) as { [K in keyof P]: Host<P[K]> };
 }
 
 /** What `ctx.run(entry, …)` gave, as flat values for the writers, in the order that `readArguments` uses. */

@@ -34,6 +34,9 @@ function split(word: string): Literal | undefined {
 function literalAt(source: Source, word: string, wanted: string): Literal {
   if (word.length > LONGEST_LITERAL)
     source.fail(`a number is past the limit of ${LONGEST_LITERAL} characters`);
+  if (source.inArray && word.length === source.remaining) {
+    source.fail("the input ends too soon: an array is not closed", source.bytes.length);
+  }
   const literal = split(word);
   if (literal) return literal;
   const special = /^[+-]?(nan|inf|infinity)$/i.test(word);

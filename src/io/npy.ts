@@ -14,7 +14,8 @@ const ALIGNMENT = 64;
 const GROWTH_DIGITS = 21;
 const LONGEST_HEADER = 65535;
 
-export const startsNpy = (source: Source): boolean => source.startsWith(MARK);
+/** Part of the mark counts too, if the input ends there. */
+export const startsNpy = (source: Source): boolean => source.startsWith(MARK.slice(0, source.remaining));
 
 export function readNpyValue(source: Source): DataValue {
   const start = source.at;

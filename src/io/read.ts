@@ -1,6 +1,5 @@
 // Reads a stream of values, each in any of the formats.
 
-import type { ScalarName } from "../ir/scalars.js";
 import { readBinaryValue, startsBinary } from "./binary.js";
 import type { FileContents } from "./encoding.js";
 import { readNpyValue, startsNpy } from "./npy.js";
@@ -58,7 +57,7 @@ export function readTyped(
     if (source.peek() < 0) source.fail(`too few values: expected ${wanted}, but the input ends after ${i}`);
     const start = source.at;
     source.subject = `value ${i + 1}`;
-    const value = readValue(source, type.type);
+    const value = readValue(source, type);
     if (!fits(value, type)) {
       source.fail(`expected type ${formatType(type)}, but found ${formatType(value)}`, start);
     }
@@ -74,7 +73,7 @@ function fits(value: DataValue, { type, shape }: DataType): boolean {
   return shape.every((size, axis) => size === undefined || size === value.shape[axis]);
 }
 
-function readValue(source: Source, expected: ScalarName | undefined): DataValue {
+function readValue(source: Source, expected: DataType | undefined): DataValue {
   const readPackedValue = startsBinary(source)
     ? readBinaryValue
     : startsNpy(source)

@@ -13,6 +13,7 @@ const MINUS = code("-");
 const PLUS = code("+");
 const POINT = code(".");
 const EXPONENT = code("e");
+const CAPITAL_EXPONENT = code("E");
 
 /** An f64 holds these powers of ten and this many digits exactly, so that their product rounds only once. */
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
@@ -77,10 +78,15 @@ function integerReader(source: Source, type: IntName): ScalarReader {
 function floatReader(source: Source, type: FloatName): ScalarReader {
   const { bytes } = source;
   const single = type === "f32";
+  const [nan, infinity] = [`${type}.nan`, `${type}.inf`];
   return () => {
     const negative = bytes[source.at] === MINUS;
     const start = source.at + Number(negative);
-    if (!isDigit(bytes[start])) return readLiteral(source, type);
+    if (!isDigit(bytes[start])) {
+      if (endsWith(source, start, nan)) return NaN;
+      if (endsWith(source, start, infinity)) return negative ? -Infinity : Infinity;
+      return readLiteral(source, type);
+    }
     let at = start;
     let mantissa = 0;
     let power = 0;
@@ -88,7 +94,7 @@ function floatReader(source: Source, type: FloatName): ScalarReader {
     if (bytes[at] === POINT) {
       for (at++; isDigit(bytes[at]); power--) mantissa = mantissa * 10 + (bytes[at++] - ZERO);
     }
-    if (bytes[at] === EXPONENT) {
+    if (bytes[at] === EXPONENT || bytes[at] === CAPITAL_EXPONENT) {
       const sign = bytes[++at];
       if (sign === MINUS || sign === PLUS) at++;
       if (!isDigit(bytes[at])) return readLiteral(source, type);

@@ -1,7 +1,7 @@
 // A place in the input, and the errors that name it.
 
 import { ArgumentError } from "../errors.js";
-import { bytesOf, decodeWide, type FileContents } from "./encoding.js";
+import { bytesOf, decodeWide, END_MARK, type FileContents } from "./encoding.js";
 
 export const code = (character: string): number => character.charCodeAt(0);
 
@@ -10,8 +10,6 @@ const LINE_FEED = code("\n");
 const RETURN = code("\r");
 const SPACE = code(" ");
 const MINUS = code("-");
-/** Ctrl-Z, with which DOS tools end a file. */
-const END_MARK = 0x1a;
 const LONGEST_QUOTE = 40;
 
 /** 1 for each byte that can be part of a number or a name. */
@@ -28,6 +26,8 @@ export class Source {
   at: number = 0;
   /** False from the first binary value on, where lines mean nothing. */
   countsLines: boolean = true;
+  /** Inside brackets, where a word that reaches the end of the input has been cut off. */
+  inArray: boolean = false;
   /** What is being read, for errors. */
   subject: string = "";
 

@@ -4,24 +4,30 @@ import { BYTES, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/sca
 import { inferType } from "./literal.js";
 import { scalarReader, type ScalarReader } from "./scalar-reader.js";
 import { code, type Source } from "./source.js";
-import { isScalarName, MAX_RANK, shapeProblem, unknownType, type DataValue } from "./value.js";
+import { isScalarName, MAX_RANK, shapeProblem, unknownType, type DataType, type DataValue } from "./value.js";
 
 const OPEN = code("[");
 const CLOSE = code("]");
 const COMMA = code(",");
 const EMPTY = "empty";
+/** The size of a dimension of which no row has ended yet. */
+const UNKNOWN = -1;
 
-/** Literals with no suffix take the type `expected`; with none, the first literal decides. */
-export function readTextValue(source: Source, expected: ScalarName | undefined): DataValue {
+/** Literals with no suffix take the `expected` type; with none, the first literal decides. */
+export function readTextValue(source: Source, expected: DataType | undefined): DataValue {
   if (source.startsWith(EMPTY)) return readEmpty(source);
   const start = source.at;
-  const rank = openBrackets(source);
+  let rank = openBrackets(source);
+  source.inArray = rank > 0;
   if (rank > 0 && source.peek() === CLOSE) {
-    source.fail(`an empty array must give its shape and type, as in empty([0]${expected ?? "i32"})`);
+    if (!expected) source.fail("an empty array must give its shape and type, as in empty([0]i32)");
+    rank = Math.max(rank, expected.shape.length);
   }
-  const reader = new ElementReader(source, expected ?? inferType(source), rank);
+  const type = expected?.type ?? inferType(source);
   source.at = start;
-  return reader.read();
+  const { shape, data } = new ElementReader(source, type, rank).read();
+  // Inside "[]", only the expected type can give the sizes.
+  return { type, shape: shape.map((size, i) => (size === UNKNOWN ? (expected?.shape[i] ?? 0) : size)), data };
 }
 
 function openBrackets(source: Source): number {
@@ -63,7 +69,6 @@ function readWord(source: Source, pattern: RegExp, wanted: string): string {
 /** Collects the elements of a value of known type and rank, and finds its shape. */
 class ElementReader {
   private readonly readScalar: ScalarReader;
-  /** Zero until the first row at that depth has ended. */
   private readonly shape: number[];
   private data: TypedArray;
   private count: number = 0;
@@ -74,7 +79,7 @@ class ElementReader {
     rank: number,
   ) {
     this.readScalar = scalarReader(source, type);
-    this.shape = new Array<number>(rank).fill(0);
+    this.shape = new Array<number>(rank).fill(UNKNOWN);
     this.data = new TYPED_ARRAYS[type](rank === 0 ? 1 : 8);
   }
 
@@ -90,16 +95,15 @@ class ElementReader {
     const start = source.at - 1;
     const innermost = depth === shape.length - 1;
     let length = 0;
-    let next: number;
-    do {
+    for (; source.peek() !== CLOSE; length++) {
       if (innermost) this.readElement();
       else this.readRow(depth + 1);
-      length++;
-      next = source.peek();
-      if (next !== COMMA && next !== CLOSE) source.unexpected('"," or "]"');
-      source.at++;
-    } while (next === COMMA);
-    shape[depth] ||= length;
+      const next = source.peek();
+      if (next === COMMA) source.at++;
+      else if (next !== CLOSE) source.unexpected('"," or "]"');
+    }
+    source.at++;
+    if (shape[depth] === UNKNOWN) shape[depth] = length;
     if (length !== shape[depth]) {
       source.fail(`uneven rows: this one has length ${length}, and the first has ${shape[depth]}`, start);
     }
@@ -107,7 +111,6 @@ class ElementReader {
 
   private readElement(): void {
     if (this.count === this.data.length) this.grow();
-    this.source.peek();
     this.data[this.count++] = this.readScalar();
   }
 
