@@ -1,0 +1,184 @@
+// The cpu backend's device. Nothing is queued: an operation is over when it returns or its promise settles.
+
+import { DeviceError } from "../../errors.js";
+import { encodeModule, printKernels } from "../../emit/wasm/index.js";
+import { ARGUMENTS, LANES, SLOT_BYTES, type Features, type GroupFunction } from "../../emit/wasm/layout.js";
+import { COPY_PIECE_BYTES, copyModule } from "../../emit/wasm/support.js";
+import type { ScalarName, ScalarValue } from "../../ir/scalars.js";
+import type { Kernel } from "../../kernel/kernel.js";
+import type { Target } from "../../kernel/target.js";
+import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Module } from "../device.js";
+import { Heap, MAX_ALLOCATION, type Allocation } from "./heap.js";
+import { messageOf, type Host } from "./host.js";
+import type { Routine } from "./job.js";
+import { Launcher } from "./launcher.js";
+
+/** More threads than this only exhaust the system. */
+const MAX_THREADS = 256;
+
+interface BuiltRoutine extends Built {
+  readonly routine: Routine;
+}
+
+/** Workers keep themselves alive, so those of a device that was never closed are stopped here. */
+let abandoned: FinalizationRegistry<Launcher> | undefined;
+
+export class WasmDevice implements Device<Allocation> {
+  readonly target: Target;
+  readonly identity: string = "WebAssembly";
+  readonly maxAllocation: number = MAX_ALLOCATION;
+
+  private readonly features: Features;
+  private parts: { readonly heap: Heap; readonly launcher: Launcher } | undefined;
+  private routineCount: number = 0;
+  private copier: Routine | undefined;
+  private lastListing: string | undefined;
+
+  constructor(
+    private readonly host: Host,
+    threads: number,
+    relaxedSimd: boolean,
+  ) {
+    const shared = host.threads;
+    const workers = shared ? Math.min(threads, MAX_THREADS) : 1;
+    const heap = new Heap(shared);
+    const launcher = new Launcher(host, shared ? heap.memory : undefined, workers);
+    this.parts = { heap, launcher };
+    this.features = { shared, relaxedSimd };
+    this.target = {
+      language: "wasm",
+      schedule: "cpu",
+      lanes: LANES,
+      workers,
+      maxGroupSize: 1,
+      localMemoryBytes: 0,
+      f64: true,
+    };
+    abandoned ??= new FinalizationRegistry((orphan) => void orphan.close());
+    abandoned.register(this, launcher, launcher);
+  }
+
+  allocate(bytes: number): Allocation {
+    return this.open.heap.allocate(bytes);
+  }
+
+  release(memory: Allocation): void {
+    this.parts?.heap.release(memory);
+  }
+
+  write(memory: Allocation, data: Uint8Array): void {
+    this.host.copyBytes(this.open.heap.bytesAt(memory.address, data.length), data);
+  }
+
+  read(memory: Allocation, byteOffset: number, into: Uint8Array): void {
+    this.host.copyBytes(into, this.open.heap.bytesAt(memory.address + byteOffset, into.length));
+  }
+
+  copy(to: Allocation, from: Allocation, bytes: number): Awaitable<void> {
+    const { heap, launcher } = this.open;
+    if (bytes <= COPY_PIECE_BYTES) return this.write(to, heap.bytesAt(from.address, bytes));
+    if (!this.copier) {
+      const module = new WebAssembly.Module(copyModule(this.features.shared));
+      this.copier = this.routine(module, new WebAssembly.Instance(module, this.imports), "copy");
+    }
+    const groups = Math.ceil(bytes / COPY_PIECE_BYTES);
+    [to.address, from.address, bytes].forEach((value, slot) => setArgument(heap.header, slot, "u32", value));
+    return launcher.launch({ routine: this.copier, first: 0, groups, work: bytes });
+  }
+
+  map(memory: Allocation, bytes: number): Mapping {
+    const { heap } = this.open;
+    return {
+      // Growth detaches the views of a memory that is not shared.
+      get data(): Uint8Array {
+        return heap.bytesAt(memory.address, bytes);
+      },
+      unmap: () => undefined,
+    };
+  }
+
+  print(kernels: readonly Kernel[]): string {
+    return (this.lastListing = printKernels(kernels));
+  }
+
+  build({ kernels, source, binary }: BuildRequest): Awaitable<Module> {
+    if (binary || (source !== this.lastListing && source !== printKernels(kernels))) {
+      throw new DeviceError(
+        "The cpu backend cannot load a program or a binary: its source is only a listing.",
+      );
+    }
+    const [bytes, imports] = [encodeModule(kernels, this.features), this.imports];
+    try {
+      const module = new WebAssembly.Module(bytes);
+      return this.link(kernels, module, new WebAssembly.Instance(module, imports));
+    } catch {
+      // A page's main thread may compile only small modules at once. Any other failure recurs here.
+      return WebAssembly.instantiate(bytes, imports).then(
+        ({ module, instance }) => this.link(kernels, module, instance),
+        (error: unknown) => {
+          throw new DeviceError(`WebAssembly could not compile a kernel: ${messageOf(error)}`);
+        },
+      );
+    }
+  }
+
+  launch({ built, groups, work, scalars, buffers, timed }: Launch<Allocation>): Awaitable<void> {
+    const { heap, launcher } = this.open;
+    const { kernel, routine } = built as BuiltRoutine;
+    for (let k = 0; k < scalars.length; k++) setArgument(heap.header, k, kernel.scalars[k].type, scalars[k]);
+    for (let k = 0; k < buffers.length; k++)
+      setArgument(heap.header, scalars.length + k, "u32", buffers[k].address);
+    const job = { routine, first: 0, groups, work };
+    if (!timed) return launcher.launch(job);
+    const start = performance.now();
+    const report = (): void => timed(1000 * (performance.now() - start));
+    const running = launcher.launch(job);
+    return running ? running.then(report) : report();
+  }
+
+  flush(): void {}
+
+  sync(): void {}
+
+  async close(): Promise<void> {
+    if (!this.parts) return;
+    const { heap, launcher } = this.parts;
+    this.parts = this.copier = undefined;
+    abandoned?.unregister(launcher);
+    await launcher.close();
+    heap.retire();
+  }
+
+  private get open(): NonNullable<WasmDevice["parts"]> {
+    if (!this.parts) throw new DeviceError("The cpu backend's device is closed.");
+    return this.parts;
+  }
+
+  private get imports(): WebAssembly.Imports {
+    return { env: { memory: this.open.heap.memory } };
+  }
+
+  private routine(module: WebAssembly.Module, instance: WebAssembly.Instance, name: string): Routine {
+    return { id: this.routineCount++, module, name, run: instance.exports[name] as GroupFunction };
+  }
+
+  private link(
+    kernels: readonly Kernel[],
+    module: WebAssembly.Module,
+    instance: WebAssembly.Instance,
+  ): Module {
+    const built = kernels.map((kernel) => ({ kernel, routine: this.routine(module, instance, kernel.name) }));
+    return {
+      kernels: built,
+      release: () => built.forEach(({ routine }) => this.parts?.launcher.forget(routine)),
+    };
+  }
+}
+
+function setArgument(header: DataView, slot: number, type: ScalarName, value: ScalarValue): void {
+  const at = ARGUMENTS + slot * SLOT_BYTES;
+  if (type === "f32") header.setFloat32(at, value as number, true);
+  else if (type === "f64") header.setFloat64(at, value as number, true);
+  else if (typeof value === "bigint") header.setBigInt64(at, value, true);
+  else header.setInt32(at, Number(value), true);
+}

@@ -1,0 +1,178 @@
+// Where the values of one function live. A scalar takes one local, and a bool is 0 or 1. A vector is held
+// in *parts*: one v128 for a 32-bit type or a mask, two for a 64-bit type.
+
+import { bug, DeviceError } from "../../errors.js";
+import type { Atom, Buffer, ValueType, Var } from "../../ir/nodes.js";
+import {
+  BYTES,
+  isFloat,
+  toScalar,
+  TYPED_ARRAYS,
+  type ScalarName,
+  type ScalarValue,
+} from "../../ir/scalars.js";
+import { list, signed, unsigned, type Code } from "./binary.js";
+import type { Features } from "./layout.js";
+import { CONST, EXTRACT_LANE, forType, I32, LOCAL, V128, VALUE_TYPE, VECTOR_TYPE } from "./opcodes.js";
+
+/** The limit that all engines share. */
+const MAX_LOCALS = 50_000;
+const MAX_HOISTED = 512;
+
+export const isWide = (type: ScalarName): boolean => BYTES[type] === 8;
+export const lanesPerPart = (type: ScalarName): number => (isWide(type) ? 2 : 4);
+export const partsOf = (type: ScalarName): readonly number[] => (isWide(type) ? [0, 1] : [0]);
+
+export const getLocal = (local: number): Code => [LOCAL.get, unsigned(local)];
+export const setLocal = (local: number): Code => [LOCAL.set, unsigned(local)];
+export const teeLocal = (local: number): Code => [LOCAL.tee, unsigned(local)];
+
+function bytesOf(type: ScalarName, value: ScalarValue, count: number): number[] {
+  if (type === "bool") return bytesOf("i32", value ? -1 : 0, count);
+  return [...new Uint8Array(new TYPED_ARRAYS[type](count).fill(toScalar(type, value) as never).buffer)];
+}
+
+export function scalarConstant(type: ScalarName, value: ScalarValue): Code {
+  const opcode = forType(CONST, type);
+  if (isFloat(type)) return [opcode, bytesOf(type, value, 1)];
+  return [opcode, signed(BigInt.asIntN(isWide(type) ? 64 : 32, BigInt(value)))];
+}
+
+export const i32 = (value: number): Code => scalarConstant("i32", value);
+
+/** The locals of a function. Each is used again once its value is dead. */
+export class Frame {
+  /** Runs before the body. */
+  readonly prologue: Code[] = [];
+  /** How many loops are around the code being written. */
+  loopDepth: number = 0;
+
+  private readonly types: number[] = [];
+  private readonly unused: Map<number, number[]> = new Map();
+  private readonly homes: Map<Var, readonly number[]> = new Map();
+  private readonly buffers: Map<Buffer, number> = new Map();
+  private readonly hoisted: Map<string, number> = new Map();
+  private readonly temporaries: number[] = [];
+
+  constructor(
+    private readonly parameterCount: number,
+    readonly features: Features,
+  ) {}
+
+  declarations(): Code {
+    return list(this.types.map((type) => [1, type]));
+  }
+
+  define(variable: Var): void {
+    const locals =
+      variable.lanes === 1
+        ? [this.take(forType(VALUE_TYPE, variable.type))]
+        : partsOf(variable.type).map(() => this.take(VECTOR_TYPE));
+    this.homes.set(variable, locals);
+  }
+
+  /** Makes `variable` another name for the locals of `owner`. */
+  alias(variable: Var, owner: Var): void {
+    this.homes.set(variable, this.home(owner));
+  }
+
+  release(variable: Var): void {
+    for (const local of this.home(variable)) this.giveBack(local);
+    this.homes.delete(variable);
+  }
+
+  /** A local that lasts until `releaseTemporaries`. */
+  temporary(valueType: number): number {
+    const local = this.take(valueType);
+    this.temporaries.push(local);
+    return local;
+  }
+
+  releaseTemporaries(): void {
+    for (const local of this.temporaries.splice(0)) this.giveBack(local);
+  }
+
+  /** The local with a global buffer's address, or with a register's value. */
+  buffer(buffer: Buffer): number {
+    let local = this.buffers.get(buffer);
+    if (local === undefined) {
+      local = this.declare(forType(VALUE_TYPE, buffer.space === "register" ? buffer.type : "i32"));
+      this.buffers.set(buffer, local);
+    }
+    return local;
+  }
+
+  /** Pushes a scalar, or one part of a vector. */
+  get(atom: Atom, part: number = 0): Code {
+    if (atom.kind === "var") return getLocal(this.home(atom)[part]);
+    return atom.lanes === 1 ? scalarConstant(atom.type, atom.value) : this.splat(atom.type, atom.value);
+  }
+
+  /** Pushes every part. */
+  getAll(atom: Atom): Code {
+    return partsHeld(atom).map((part) => this.get(atom, part));
+  }
+
+  /** Pops every part. */
+  set(variable: Var): Code {
+    return this.home(variable).map(setLocal).reverse();
+  }
+
+  /** Assigns all at once, so the values may be the variables in another order. */
+  move(variables: readonly Var[], values: readonly Atom[]): Code {
+    return [values.map((value) => this.getAll(value)), variables.map((v) => this.set(v)).reverse()];
+  }
+
+  /** Pushes one lane as a scalar. A scalar stands for itself in every lane. */
+  lane(atom: Atom, lane: number): Code {
+    if (atom.kind === "const") return scalarConstant(atom.type, atom.value);
+    if (atom.lanes === 1) return this.get(atom);
+    const size = lanesPerPart(atom.type);
+    const value = [this.get(atom, Math.floor(lane / size)), forType(EXTRACT_LANE, atom.type), lane % size];
+    return atom.type === "bool" ? [value, i32(1), I32.and] : value;
+  }
+
+  /** Pushes a v128 full of `value`. Engines build one in several steps, so loops get theirs ready-made. */
+  splat(type: ScalarName, value: ScalarValue): Code {
+    const bytes = bytesOf(type, value, lanesPerPart(type));
+    const [code, key] = [[V128.const, bytes], bytes.join()];
+    let local = this.hoisted.get(key);
+    if (local === undefined) {
+      if (this.loopDepth === 0 || this.hoisted.size === MAX_HOISTED) return code;
+      local = this.declare(VECTOR_TYPE);
+      this.hoisted.set(key, local);
+      this.prologue.push([code, setLocal(local)]);
+    }
+    return getLocal(local);
+  }
+
+  private home(variable: Var): readonly number[] {
+    return this.homes.get(variable) ?? bug("a kernel uses a variable outside its scope");
+  }
+
+  private take(valueType: number): number {
+    return this.unused.get(valueType)?.pop() ?? this.declare(valueType);
+  }
+
+  private giveBack(local: number): void {
+    const valueType = this.types[local - this.parameterCount];
+    const unused = this.unused.get(valueType);
+    if (unused) unused.push(local);
+    else this.unused.set(valueType, [local]);
+  }
+
+  private declare(valueType: number): number {
+    const local = this.parameterCount + this.types.length;
+    if (local >= MAX_LOCALS) {
+      throw new DeviceError(
+        `A kernel needs over ${MAX_LOCALS} values at once, more than WebAssembly allows.`,
+      );
+    }
+    this.types.push(valueType);
+    return local;
+  }
+}
+
+function partsHeld(value: ValueType): readonly number[] {
+  return value.lanes === 1 ? [0] : partsOf(value.type);
+}
