@@ -16,6 +16,12 @@ test("the text does not depend on what was built before", () => {
   expect(print()).toBe(print());
 });
 
+test("a shift's count is masked in the text, which not every compiler does itself", () => {
+  const words = newBuffer("u32");
+  const kernel = kernelOf((b) => b.store(words, 0, b.op("shl", b.load(words, 0), b.load(words, 1))));
+  expect(printWgsl([kernel])).toMatch(/<< \(.* & 31u\)/);
+});
+
 describe.runIf(hasWebGpu)("WGSL under the default limits", () => {
   let device: Device;
   beforeAll(async () => void (device = await adoptDevice()));

@@ -1,6 +1,6 @@
 // Owns the device's buffers, and brings their contents to the host.
 
-import { DeviceError, OutOfMemoryError } from "../../errors.js";
+import { OutOfMemoryError } from "../../errors.js";
 import type { Mapping, Memory } from "../device.js";
 import type { Batch } from "./batch.js";
 import { MAP_READ, roundUp, USAGE } from "./flags.js";
@@ -102,7 +102,8 @@ export class Buffers {
     } catch (cause) {
       if (cause instanceof RangeError)
         throw new OutOfMemoryError(`No room to read ${size} bytes from WebGPU.`);
-      throw new DeviceError(`The WebGPU device was lost during a read: ${messageOf(cause)}`);
+      // Some implementations say nothing else when a device goes.
+      throw this.monitor.lose(messageOf(cause));
     }
   }
 

@@ -72,8 +72,10 @@ function cannotOpen(error: unknown): never {
 
 /** Browsers leave some of the fields empty, and older ones have no information at all. */
 function describe(info: Partial<GPUAdapterInfo> = {}): Description {
-  const names = [info.vendor, info.architecture, info.description || info.device].filter(Boolean);
-  const device = names.join(" ") || "unnamed adapter";
+  const fields = [info.vendor, info.architecture, info.description || info.device];
+  // Some give PCI numbers in place of names.
+  const device =
+    fields.filter((field) => field && Number.isNaN(Number(field))).join(" ") || "unnamed adapter";
   return {
     platform: "WebGPU",
     device,

@@ -36,8 +36,13 @@ export class Monitor {
   /** Throws if the device is known to be gone. */
   checkAlive(): void {
     if (this.closed) throw new DeviceError("The WebGPU device has been closed.");
-    if (this.loss.reason === undefined) return;
-    throw new DeviceError(`The WebGPU device was lost, so a new context is needed: ${this.loss.reason}`);
+    if (this.loss.reason !== undefined) throw this.lose(this.loss.reason);
+  }
+
+  /** Takes the device as gone, and gives the error to throw. */
+  lose(reason: string): DeviceError {
+    this.loss.reason = reason;
+    return new DeviceError(`The WebGPU device was lost, so a new context is needed: ${reason}`);
   }
 
   /**

@@ -87,8 +87,8 @@ export class BodyPrinter {
     const operands = args.map((atom) => this.atom(atom));
     const count = args[1];
     if (op === "shl" || op === "shr") {
-      if (count.kind === "const") operands[1] = `${Number(count.value) & 31}u`;
-      else if (count.type !== "u32") operands[1] = `u32(${operands[1]})`;
+      // WGSL promises this mask, but Naga (Firefox and Deno) leaves it out.
+      operands[1] = count.kind === "const" ? `${Number(count.value) & 31}u` : `(u32(${operands[1]}) & 31u)`;
     }
     // What wraps or is harmless at run time can be an error in a constant expression, and `let` ends one.
     if (args.every((atom) => atom.kind === "const")) operands[0] = this.let(operands[0]);
@@ -110,10 +110,10 @@ export class BodyPrinter {
     if (index.kind === "var") {
       return `${name}[${this.atom(index)}${offset === 0 ? "" : ` ${offset < 0 ? "-" : "+"} ${Math.abs(offset)}`}]`;
     }
-    // A constant index out of range is an error even in code that never runs.
+    // Code with a constant index out of range never runs, but would still be an error.
     const at = (Number(index.value) + offset) | 0;
     const inRange = at >= 0 && (space === "global" || at < size);
-    return `${name}[${inRange ? at : this.let(`${at}`)}]`;
+    return `${name}[${inRange ? at : 0}]`;
   }
 
   private loaded(stmt: Stmt, offset: number): string {

@@ -1,5 +1,6 @@
 // Rewrites a legalised kernel for a device that has only 32-bit words and few bindings.
 
+import { simplify } from "../../simplify/tidier.js";
 import type { Kernel } from "../kernel.js";
 import { shareBindings } from "./bindings.js";
 import { packNarrowBuffers } from "./narrow.js";
@@ -14,5 +15,6 @@ export { assignBindings, type Binding } from "./bindings.js";
  * Its `convert` from f32 is relied on only for values in range.
  */
 export function toWords(kernel: Kernel, maxBindings: number): Kernel {
-  return limitNesting(shareBindings(packNarrowBuffers(splitWideIntegers(kernel)), maxBindings));
+  const words = shareBindings(packNarrowBuffers(splitWideIntegers(kernel)), maxBindings);
+  return limitNesting({ ...words, body: simplify(words.body) });
 }
