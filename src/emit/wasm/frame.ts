@@ -3,39 +3,41 @@
 
 import { bug, DeviceError } from "../../errors.js";
 import type { Atom, Buffer, ValueType, Var } from "../../ir/nodes.js";
-import {
-  BYTES,
-  isFloat,
-  toScalar,
-  TYPED_ARRAYS,
-  type ScalarName,
-  type ScalarValue,
-} from "../../ir/scalars.js";
-import { list, signed, unsigned, type Code } from "./binary.js";
+import { BYTES, isFloat, type ScalarName, type ScalarValue } from "../../ir/scalars.js";
+import { list, signed, signed32, unsigned, type Code } from "./binary.js";
 import type { Features } from "./layout.js";
 import { CONST, EXTRACT_LANE, forType, I32, LOCAL, V128, VALUE_TYPE, VECTOR_TYPE } from "./opcodes.js";
 
 /** The limit that all engines share. */
 const MAX_LOCALS = 50_000;
 const MAX_HOISTED = 512;
+const [ONE_PART, TWO_PARTS] = [[0], [0, 1]];
 
 export const isWide = (type: ScalarName): boolean => BYTES[type] === 8;
 export const lanesPerPart = (type: ScalarName): number => (isWide(type) ? 2 : 4);
-export const partsOf = (type: ScalarName): readonly number[] => (isWide(type) ? [0, 1] : [0]);
+export const partsOf = (type: ScalarName): readonly number[] => (isWide(type) ? TWO_PARTS : ONE_PART);
 
 export const getLocal = (local: number): Code => [LOCAL.get, unsigned(local)];
 export const setLocal = (local: number): Code => [LOCAL.set, unsigned(local)];
 export const teeLocal = (local: number): Code => [LOCAL.tee, unsigned(local)];
 
-function bytesOf(type: ScalarName, value: ScalarValue, count: number): number[] {
-  if (type === "bool") return bytesOf("i32", value ? -1 : 0, count);
-  return [...new Uint8Array(new TYPED_ARRAYS[type](count).fill(toScalar(type, value) as never).buffer)];
+const scratch = new DataView(new ArrayBuffer(8));
+
+/** The bytes of one lane. */
+function bytesOf(type: ScalarName, value: ScalarValue): number[] {
+  if (type === "f32") scratch.setFloat32(0, Number(value), true);
+  else if (type === "f64") scratch.setFloat64(0, Number(value), true);
+  else if (isWide(type)) scratch.setBigInt64(0, BigInt(value), true);
+  else scratch.setInt32(0, type === "bool" ? -Number(value) : Number(value), true);
+  const bytes: number[] = [];
+  for (let k = 0; k < (isWide(type) ? 8 : 4); k++) bytes.push(scratch.getUint8(k));
+  return bytes;
 }
 
 export function scalarConstant(type: ScalarName, value: ScalarValue): Code {
   const opcode = forType(CONST, type);
-  if (isFloat(type)) return [opcode, bytesOf(type, value, 1)];
-  return [opcode, signed(BigInt.asIntN(isWide(type) ? 64 : 32, BigInt(value)))];
+  if (isFloat(type)) return [opcode, bytesOf(type, value)];
+  return [opcode, isWide(type) ? signed(BigInt.asIntN(64, BigInt(value))) : signed32(Number(value) | 0)];
 }
 
 export const i32 = (value: number): Code => scalarConstant("i32", value);
@@ -89,7 +91,7 @@ export class Frame {
   }
 
   releaseTemporaries(): void {
-    for (const local of this.temporaries.splice(0)) this.giveBack(local);
+    while (this.temporaries.length > 0) this.giveBack(this.temporaries.pop() as number);
   }
 
   /** The local with a global buffer's address, or with a register's value. */
@@ -115,7 +117,8 @@ export class Frame {
 
   /** Pops every part. */
   set(variable: Var): Code {
-    return this.home(variable).map(setLocal).reverse();
+    const home = this.home(variable);
+    return home.length === 1 ? setLocal(home[0]) : [setLocal(home[1]), setLocal(home[0])];
   }
 
   /** Assigns all at once, so the values may be the variables in another order. */
@@ -134,8 +137,9 @@ export class Frame {
 
   /** Pushes a v128 full of `value`. Engines build one in several steps, so loops get theirs ready-made. */
   splat(type: ScalarName, value: ScalarValue): Code {
-    const bytes = bytesOf(type, value, lanesPerPart(type));
-    const [code, key] = [[V128.const, bytes], bytes.join()];
+    const lane = bytesOf(type, value);
+    const code = [V128.const, isWide(type) ? [lane, lane] : [lane, lane, lane, lane]];
+    const key = String.fromCharCode(...lane);
     let local = this.hoisted.get(key);
     if (local === undefined) {
       if (this.loopDepth === 0 || this.hoisted.size === MAX_HOISTED) return code;
@@ -174,5 +178,5 @@ export class Frame {
 }
 
 function partsHeld(value: ValueType): readonly number[] {
-  return value.lanes === 1 ? [0] : partsOf(value.type);
+  return value.lanes === 1 ? ONE_PART : partsOf(value.type);
 }

@@ -4,7 +4,7 @@ import { bug } from "../../errors.js";
 import type { Atom, Block, Stmt, StmtOf, Var } from "../../ir/nodes.js";
 import type { ScalarName } from "../../ir/scalars.js";
 import type { Kernel } from "../../kernel/kernel.js";
-import { unsigned, type Code } from "./binary.js";
+import { ByteWriter, unsigned, type Code } from "./binary.js";
 import { Frame, getLocal, i32, setLocal } from "./frame.js";
 import { laneOp } from "./lanes.js";
 import { ARGUMENTS, SLOT_BYTES, type Features } from "./layout.js";
@@ -19,11 +19,12 @@ export const PARAMETERS: readonly string[] = ["groupId", "groupCount"];
 
 /** The declarations of a kernel's locals, then its code. */
 export function encodeFunction(kernel: Kernel, features: Features): Code {
-  return new FunctionWriter(kernel, features).write();
+  return new FunctionWriter(kernel, features).encode();
 }
 
 class FunctionWriter {
   private readonly frame: Frame;
+  private readonly body: ByteWriter = new ByteWriter();
   private readonly uses: ReadonlyMap<Atom, number>;
   /** How many labels lie between the code being written and the one that `abort` jumps to. */
   private labels: number = 0;
@@ -36,9 +37,14 @@ class FunctionWriter {
     this.uses = countUses(kernel.body);
   }
 
-  write(): Code {
-    const code = [this.readArguments(), this.block(this.kernel.body, [])];
-    return [this.frame.declarations(), this.frame.prologue, code, CONTROL.end];
+  encode(): Code {
+    this.write(this.readArguments());
+    this.block(this.kernel.body, []);
+    return [this.frame.declarations(), this.frame.prologue, this.body.written, CONTROL.end];
+  }
+
+  private write(...code: Code[]): void {
+    this.body.write(code);
   }
 
   private readArguments(): Code {
@@ -56,38 +62,37 @@ class FunctionWriter {
   }
 
   /** Assigns the last results to `targets`, and leaves any before them on the stack. */
-  private block(block: Block, targets: readonly Var[]): Code {
+  private block(block: Block, targets: readonly Var[]): void {
     const { frame } = this;
     const stmts = joinBroadcasts(block.stmts, this.uses);
     const dying = lastUses(stmts, block.results);
-    const code = stmts.map((stmt, at) => {
-      stmt.out.forEach((variable) => frame.define(variable));
-      const piece = this.statement(stmt);
+    const define = (variable: Var): void => frame.define(variable);
+    const release = (variable: Var): void => frame.release(variable);
+    stmts.forEach((stmt, at) => {
+      stmt.out.forEach(define);
+      this.statement(stmt);
       frame.releaseTemporaries();
-      dying[at].forEach((variable) => frame.release(variable));
-      return piece;
+      dying[at]?.forEach(release);
     });
     const kept = block.results.length - targets.length;
-    code.push(block.results.slice(0, kept).map((result) => frame.get(result)));
-    code.push(frame.move(targets, block.results.slice(kept)));
-    dying[stmts.length].forEach((variable) => frame.release(variable));
-    return code;
+    this.write(block.results.slice(0, kept).map((result) => frame.get(result)));
+    this.write(frame.move(targets, block.results.slice(kept)));
+    dying[stmts.length]?.forEach(release);
   }
 
   /** A block inside `labels` more labels. */
-  private nested(labels: number, block: Block, targets: readonly Var[]): Code {
+  private nested(labels: number, block: Block, targets: readonly Var[]): void {
     this.labels += labels;
-    const code = this.block(block, targets);
+    this.block(block, targets);
     this.labels -= labels;
-    return code;
   }
 
-  private statement(stmt: Stmt): Code {
+  private statement(stmt: Stmt): void {
     switch (stmt.kind) {
       case "store":
-        return store(this.frame, stmt);
+        return this.write(store(this.frame, stmt));
       case "storePacked":
-        return storePacked(this.frame, stmt);
+        return this.write(storePacked(this.frame, stmt));
       case "if":
         return this.branch(stmt);
       case "loop":
@@ -97,9 +102,10 @@ class FunctionWriter {
       case "guard":
         return this.guard(stmt);
       case "abort":
-        return [CONTROL.br, unsigned(this.labels)];
+        return this.write(CONTROL.br, unsigned(this.labels));
       default:
-        return [this.expression(stmt), stmt.out.map((variable) => this.frame.set(variable)).reverse()];
+        this.write(this.expression(stmt));
+        for (let k = stmt.out.length - 1; k >= 0; k--) this.write(this.frame.set(stmt.out[k]));
     }
   }
 
@@ -124,46 +130,48 @@ class FunctionWriter {
     }
   }
 
-  private branch({ args: [test], blocks, out }: StmtOf<"if">): Code {
-    const [yes, no] = blocks.map((block) => this.nested(1, block, out));
-    return [this.frame.get(test), CONTROL.if, yes, CONTROL.else, no, CONTROL.end];
+  private branch({ args: [test], blocks: [yes, no], out }: StmtOf<"if">): void {
+    this.write(this.frame.get(test), CONTROL.if);
+    this.nested(1, yes, out);
+    this.write(CONTROL.else);
+    this.nested(1, no, out);
+    this.write(CONTROL.end);
   }
 
   /** The test is at the bottom: V8 lifts invariant code only from blocks that every round runs. */
-  private loop({ args: [count, ...start], blocks: [body], out }: StmtOf<"loop">): Code {
+  private loop({ args: [count, ...start], blocks: [body], out }: StmtOf<"loop">): void {
     const { frame } = this;
     const [index, ...state] = body.params;
     frame.define(index);
     const goesOn = [frame.get(index), frame.get(count), I32.ltS];
-    const code = [
-      [frame.move(out, start), i32(0), frame.set(index)],
-      [goesOn, CONTROL.if, CONTROL.loop, this.round(2, body, state, out)],
-      [frame.get(index), i32(1), I32.add, frame.set(index)],
-      [goesOn, CONTROL.brIf, 0, CONTROL.end, CONTROL.end],
-    ];
+    this.write(frame.move(out, start), i32(0), frame.set(index));
+    this.write(goesOn, CONTROL.if, CONTROL.loop);
+    this.round(2, body, state, out);
+    this.write(frame.get(index), i32(1), I32.add, frame.set(index));
+    this.write(goesOn, CONTROL.brIf, 0, CONTROL.end, CONTROL.end);
     frame.release(index);
-    return code;
   }
 
-  private repeat({ args, blocks: [body], out }: StmtOf<"repeat">): Code {
-    const start = this.frame.move(out, args);
-    return [start, CONTROL.loop, this.round(1, body, body.params, out), CONTROL.brIf, 0, CONTROL.end];
+  private repeat({ args, blocks: [body], out }: StmtOf<"repeat">): void {
+    this.write(this.frame.move(out, args), CONTROL.loop);
+    this.round(1, body, body.params, out);
+    this.write(CONTROL.brIf, 0, CONTROL.end);
   }
 
   /** The body of a loop, whose state lives in the loop's results. */
-  private round(labels: number, body: Block, state: readonly Var[], out: readonly Var[]): Code {
+  private round(labels: number, body: Block, state: readonly Var[], out: readonly Var[]): void {
     state.forEach((variable, k) => this.frame.alias(variable, out[k]));
     this.frame.loopDepth++;
-    const code = this.nested(labels, body, out);
+    this.nested(labels, body, out);
     this.frame.loopDepth--;
-    return code;
   }
 
-  private guard({ args, blocks: [body], out }: StmtOf<"guard">): Code {
+  private guard({ args, blocks: [body], out }: StmtOf<"guard">): void {
     const around = this.labels;
     this.labels = 0;
-    const code = [this.frame.move(out, args), CONTROL.block, this.block(body, out), CONTROL.end];
+    this.write(this.frame.move(out, args), CONTROL.block);
+    this.block(body, out);
+    this.write(CONTROL.end);
     this.labels = around;
-    return code;
   }
 }

@@ -28,15 +28,13 @@ export function assemble(functions: readonly Exported[], shared: boolean): Uint8
   const signatureIndices = functions.map(() => 0);
   const names = functions.map(({ name }, k) => [text(name), KIND.function, unsigned(k)]);
   const bodies = functions.map(({ code }) => sized(code));
-  return new Uint8Array(
-    flatten([
-      HEADER,
-      section(SECTION.type, [signature]),
-      section(SECTION.import, [[text("env"), text("memory"), KIND.memory, limits]]),
-      section(SECTION.function, signatureIndices),
-      section(SECTION.export, names),
-      section(SECTION.code, bodies),
-      section(SECTION.data, [[ACTIVE_SEGMENT, i32(PACK_TABLE), CONTROL.end, sized(packTable())]]),
-    ]),
-  );
+  return flatten([
+    HEADER,
+    section(SECTION.type, [signature]),
+    section(SECTION.import, [[text("env"), text("memory"), KIND.memory, limits]]),
+    section(SECTION.function, signatureIndices),
+    section(SECTION.export, names),
+    section(SECTION.code, bodies),
+    section(SECTION.data, [[ACTIVE_SEGMENT, i32(PACK_TABLE), CONTROL.end, sized(packTable())]]),
+  ]);
 }

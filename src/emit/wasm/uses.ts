@@ -36,17 +36,17 @@ function loadsWord({ kind, buffers }: Stmt): boolean {
 }
 
 /** For each statement, and then for the results, the variables of this block that are not used later. */
-export function lastUses(stmts: readonly Stmt[], results: readonly Atom[]): Var[][] {
+export function lastUses(stmts: readonly Stmt[], results: readonly Atom[]): (Var[] | undefined)[] {
   const last = new Map<Var, number>();
-  const use = (atoms: readonly Atom[], at: number): void => {
-    for (const atom of atoms) if (atom.kind === "var" && last.has(atom)) last.set(atom, at);
-  };
-  stmts.forEach((stmt, at) => {
-    use(usedBy(stmt), at);
-    for (const variable of stmt.out) last.set(variable, at);
-  });
-  use(results, stmts.length);
-  const dying = Array.from({ length: stmts.length + 1 }, (): Var[] => []);
-  for (const [variable, at] of last) dying[at].push(variable);
+  let at = 0;
+  const use = (atom: Atom): unknown => atom.kind === "var" && last.has(atom) && last.set(atom, at);
+  const bind = (variable: Var): unknown => last.set(variable, at);
+  for (; at < stmts.length; at++) {
+    usedBy(stmts[at]).forEach(use);
+    stmts[at].out.forEach(bind);
+  }
+  results.forEach(use);
+  const dying = new Array<Var[] | undefined>(stmts.length + 1);
+  last.forEach((place, variable) => (dying[place] ??= []).push(variable));
   return dying;
 }
