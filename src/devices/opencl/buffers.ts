@@ -1,0 +1,189 @@
+// Device memory, and the ways that data gets in and out of it.
+
+import { ArgumentError, OutOfMemoryError } from "../../errors.js";
+import type { Awaitable, Mapping, Memory } from "../device.js";
+import type { Handle, OpenCL } from "./binding.js";
+import { CL } from "./constants.js";
+import type { Hardware } from "./hardware.js";
+import { ask, handleOf, numberOf, type Question } from "./info.js";
+import type { Command, Queue } from "./queue.js";
+import { created } from "./status.js";
+
+export interface Buffer extends Memory {
+  readonly handle: Handle;
+}
+
+/** Up to this many bytes, copying the caller's data is quicker than waiting until the driver has. */
+const STAGED_BYTES = 16 << 10;
+
+function then<T>(waiting: Awaitable<void>, next: () => Awaitable<T>): Awaitable<T> {
+  return waiting ? waiting.then(next) : next();
+}
+
+/** Empties a view of the driver's memory, so that one kept too long cannot read memory that is gone. */
+function detach(memory: ArrayBuffer): void {
+  // Of the ways to detach a buffer, Node 20 allows only this one for memory that it does not own.
+  new ReadableStream({ type: "bytes", start: (stream) => stream.enqueue(new Uint8Array(memory)) });
+}
+
+/** koffi gives a pointer as a bigint. */
+export function pointerFrom(value: unknown, what: string): Handle {
+  if (typeof value === "bigint" && value > 0n && value < 1n << 64n) return value;
+  const found = typeof value === "bigint" ? `${value}n` : value === null ? "null" : typeof value;
+  throw new ArgumentError(`Expected the address of a ${what} as a bigint, but got ${found}.`);
+}
+
+export class Buffers {
+  private readonly cl: OpenCL;
+  private readonly live: Set<Buffer> = new Set();
+
+  constructor(
+    private readonly hardware: Hardware,
+    private readonly context: Handle,
+    private readonly queue: Queue,
+  ) {
+    this.cl = hardware.cl;
+  }
+
+  allocate(bytes: number): Buffer {
+    const { cl, hardware } = this;
+    if (bytes > hardware.maxAllocation) {
+      throw new OutOfMemoryError(
+        `${bytes} bytes are more than this device's CL_DEVICE_MAX_MEM_ALLOC_SIZE of ${hardware.maxAllocation}.`,
+      );
+    }
+    const handle = created(`allocate ${bytes} bytes`, (status) =>
+      cl.clCreateBuffer(this.context, CL.MEM_READ_WRITE, bytes, null, status),
+    );
+    const buffer = { handle, bytes };
+    this.live.add(buffer);
+    return bytes <= STAGED_BYTES ? buffer : this.claim(buffer);
+  }
+
+  /** A driver may find that it has no room only when the memory is first used. */
+  private claim(buffer: Buffer): Buffer {
+    try {
+      this.queue.add({ ...this.writing(buffer, new Uint8Array(4)), task: `allocate ${buffer.bytes} bytes` });
+      return buffer;
+    } catch (error) {
+      this.release(buffer);
+      throw error;
+    }
+  }
+
+  release(buffer: Buffer): void {
+    if (this.live.delete(buffer)) this.cl.clReleaseMemObject(buffer.handle);
+  }
+
+  releaseAll(): void {
+    for (const buffer of this.live) this.release(buffer);
+  }
+
+  write(buffer: Buffer, data: Uint8Array): Awaitable<void> {
+    if (data.length === 0) return;
+    if (data.length > STAGED_BYTES) return this.queue.perform(this.writing(buffer, data));
+    return this.queue.submit(this.writing(buffer, new Uint8Array(data)));
+  }
+
+  private writing({ handle }: Buffer, data: Uint8Array): Command {
+    const { cl, queue } = this;
+    return {
+      task: "write to a buffer",
+      work: data.length,
+      holds: data,
+      enqueue: (event) =>
+        cl.clEnqueueWriteBuffer(queue.handle, handle, CL.FALSE, 0, data.length, data, 0, null, event),
+    };
+  }
+
+  read({ handle }: Buffer, offset: number, into: Uint8Array): Awaitable<void> {
+    const { cl, queue } = this;
+    if (into.length === 0) return queue.finish();
+    return queue.perform({
+      task: "read a buffer",
+      work: into.length,
+      holds: into,
+      enqueue: (event) =>
+        cl.clEnqueueReadBuffer(queue.handle, handle, CL.FALSE, offset, into.length, into, 0, null, event),
+    });
+  }
+
+  copy(to: Buffer, from: Handle, offset: number, bytes: number): Awaitable<void> {
+    const { cl, queue } = this;
+    if (bytes === 0) return;
+    return queue.submit({
+      task: "copy a buffer",
+      work: bytes,
+      enqueue: (event) =>
+        cl.clEnqueueCopyBuffer(queue.handle, from, to.handle, offset, 0, bytes, 0, null, event),
+    });
+  }
+
+  /** Waits, so that the caller may then change or release the buffer. */
+  copyRaw(to: Buffer, raw: unknown, offset: number, bytes: number): Awaitable<void> {
+    const from = pointerFrom(raw, "cl_mem");
+    const about = (name: number): Question => ask(this.cl.clGetMemObjectInfo, from, name);
+    if (
+      about(CL.MEM_TYPE)(0, null, [0]) !== CL.SUCCESS ||
+      numberOf(about(CL.MEM_TYPE)) !== CL.MEM_OBJECT_BUFFER
+    ) {
+      throw new ArgumentError("The cl_mem is not a buffer.");
+    }
+    if (handleOf(about(CL.MEM_CONTEXT)) !== this.context) {
+      throw new ArgumentError("The cl_mem belongs to another cl_context than this context's command queue.");
+    }
+    const size = numberOf(about(CL.MEM_SIZE));
+    if (offset + bytes > size) {
+      throw new ArgumentError(`The cl_mem has ${size} bytes, too few for ${bytes} from offset ${offset}.`);
+    }
+    const copied = this.copy(to, from, offset, bytes);
+    return copied ?? this.queue.finish();
+  }
+
+  map(buffer: Buffer, bytes: number, mode: "read" | "write"): Awaitable<Mapping> {
+    const { cl, queue } = this;
+    if (bytes === 0) return then(queue.finish(), () => ({ data: new Uint8Array(0), unmap: () => undefined }));
+    const flags = mode === "read" ? CL.MAP_READ : CL.MAP_WRITE;
+    let address = 0n;
+    const enqueue = (event: Handle[]): number => {
+      const status = [0];
+      address = cl.clEnqueueMapBuffer(
+        queue.handle,
+        buffer.handle,
+        CL.FALSE,
+        flags,
+        0,
+        bytes,
+        0,
+        null,
+        event,
+        status,
+      );
+      return status[0];
+    };
+    const unmap = (): Awaitable<void> =>
+      queue.submit({
+        task: "unmap a buffer",
+        work: 0,
+        enqueue: (event) => cl.clEnqueueUnmapMemObject(queue.handle, buffer.handle, address, 0, null, event),
+      });
+    const lend = (): Awaitable<Mapping> => {
+      const memory = cl.view(address, bytes);
+      if (!memory) return then(unmap(), () => this.mapByCopy(buffer, bytes, mode));
+      return {
+        data: new Uint8Array(memory),
+        unmap() {
+          detach(memory);
+          return unmap();
+        },
+      };
+    };
+    return then(queue.perform({ task: "map a buffer", work: 0, enqueue }), lend);
+  }
+
+  private mapByCopy(buffer: Buffer, bytes: number, mode: "read" | "write"): Awaitable<Mapping> {
+    const data = new Uint8Array(bytes);
+    const unmap = (): Awaitable<void> => (mode === "write" ? this.write(buffer, data) : undefined);
+    return then(this.read(buffer, 0, data), () => ({ data, unmap }));
+  }
+}

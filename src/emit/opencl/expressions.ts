@@ -1,0 +1,109 @@
+// The OpenCL C for operations on values. Operands are names or literals.
+
+import type { StmtOf } from "../../ir/nodes.js";
+import type { Op } from "../../ir/ops.js";
+import { isFloat, isSigned } from "../../ir/scalars.js";
+import type { Helpers } from "./helpers.js";
+import { isWide, lane, typeName, unsignedLike, type Shape } from "./types.js";
+
+const INFIX: Readonly<Partial<Record<Op, string>>> = {
+  add: "+",
+  sub: "-",
+  mul: "*",
+  div: "/",
+  quot: "/",
+  rem: "%",
+  and: "&",
+  or: "|",
+  xor: "^",
+  shl: "<<",
+  shr: ">>",
+  eq: "==",
+  ne: "!=",
+  lt: "<",
+  le: "<=",
+};
+
+/** The functions that OpenCL C does not call by the operation's name. */
+const RENAMED: Readonly<Partial<Record<Op, string>>> = { mad: "fma", mulHigh: "mul_hi", round: "rint" };
+
+/** Signed overflow is undefined in C, so these run on unsigned values. */
+const WRAPPING: ReadonlySet<Op> = new Set<Op>(["add", "sub", "mul", "neg", "shl"]);
+
+export function convert(text: string, from: Shape, to: Shape): string {
+  const name = typeName(to);
+  if (typeName(from) === name) return text;
+  return to.lanes === 1
+    ? `(${name})${/^[\w.]+$/.test(text) ? text : `(${text})`}`
+    : `convert_${name}(${text})`;
+}
+
+function reinterpret(text: string, from: Shape, to: Shape): string {
+  const asCast = to.lanes === 1 && !isFloat(from.type) && !isFloat(to.type);
+  return asCast || from.type === to.type ? convert(text, from, to) : `as_${typeName(to)}(${text})`;
+}
+
+const negated = (text: string): string => `-${text.startsWith("-") ? `(${text})` : text}`;
+
+export function operation(stmt: StmtOf<"prim">, operands: readonly string[], helpers: Helpers): string {
+  const { op, args, out } = stmt;
+  const [[from], [to], [x, y, z]] = [args, out, operands];
+  if (isSigned(from.type) && WRAPPING.has(op)) {
+    const [p, q] = args.map((arg, k) => reinterpret(operands[k], arg, unsignedLike(arg)));
+    return reinterpret(op === "neg" ? negated(p) : `${p} ${INFIX[op]} ${q}`, unsignedLike(to), to);
+  }
+  switch (op) {
+    case "select":
+      // A vector test must be as wide as the values that it chooses between.
+      return `${from.lanes > 1 && isWide(to) ? `convert_long${to.lanes}(${x})` : x} ? ${y} : ${z}`;
+    case "convert":
+      return convert(x, from, to);
+    case "bitcast":
+      return reinterpret(x, from, to);
+    case "neg":
+      return negated(x);
+    case "not":
+      return `${from.type === "bool" && from.lanes === 1 ? "!" : "~"}${x}`;
+    case "abs":
+      return isFloat(from.type) ? `fabs(${x})` : absolute(x, from);
+    case "popcount":
+    case "clz":
+      return convert(`${op}(${x})`, from, to);
+    case "ctz": {
+      const bits = reinterpret(x, from, unsignedLike(from));
+      return convert(`popcount(~${bits} & (${bits} - 1u))`, unsignedLike(from), to);
+    }
+  }
+  if (op === "rsqrt" && typeName(to) === "float16") return `${helpers.rsqrt16()}(${x})`;
+  if (!INFIX[op]) return `${RENAMED[op] ?? op}(${operands.join(", ")})`;
+  const text = `${x} ${INFIX[op]} ${y}`;
+  return to.type === "bool" && to.lanes > 1 && isWide(from) ? `convert_int${to.lanes}(${text})` : text;
+}
+
+/** Drivers' `abs` may negate a signed value, and so assume that it is not MIN. */
+function absolute(x: string, shape: Shape): string {
+  const unsigned = unsignedLike(shape);
+  return `max(${x}, ${reinterpret(negated(reinterpret(x, shape, unsigned)), unsigned, shape)})`;
+}
+
+export function laneOperation(stmt: StmtOf<"lanes">, operands: readonly string[], helpers: Helpers): string {
+  const [[to], [x]] = [stmt.out, operands];
+  const { lanes } = stmt.args[0];
+  const vector = (elements: readonly string[]): string => `(${typeName(to)})(${elements.join(", ")})`;
+  const bits = (): string => `${helpers.bits(lanes)}(${x})`;
+  switch (stmt.op) {
+    case "splat":
+    case "build":
+      return vector(operands.map((element) => (to.type === "bool" ? `-(int)${element}` : element)));
+    case "extract":
+      return lane(x, stmt.pick[0]) + (to.type === "bool" ? " < 0" : "");
+    case "shuffle":
+      return vector(stmt.pick.map((k) => lane(operands[Math.floor(k / lanes)], k % lanes)));
+    case "any":
+      return `${bits()} != 0`;
+    case "all":
+      return `${bits()} == 0x${(2 ** lanes - 1).toString(16)}`;
+    case "count":
+      return `popcount(${bits()})`;
+  }
+}
