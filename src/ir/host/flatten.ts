@@ -60,6 +60,11 @@ function fillUnknownSizes(schema: Schema, leaves: readonly Leaf<unknown>[], size
   });
 }
 
+/** Holds the shape of an array of scalars to the dimensions of its schema. */
+export function checkDimensions(schema: Schema, shape: readonly number[], where: Where): void {
+  bindSizes(schema, [{ data: undefined, shape }], where, new Map());
+}
+
 const hasUnknownSize = (leaf: Leaf<unknown>): boolean =>
   typeof leaf === "object" && leaf.shape.includes(UNKNOWN);
 

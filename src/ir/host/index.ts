@@ -1,7 +1,8 @@
 // Between users' values and the leaves that programs take and give.
 
-export { flattenArguments, flattenInput } from "./flatten.js";
+export { destinationsOf } from "./destinations.js";
+export { checkDimensions, flattenArguments, flattenInput } from "./flatten.js";
 export type { ArrayLeaf, Foreign } from "./leaves.js";
-export { assembleOutput, assembleWith } from "./output.js";
-export { describeSchema, leafCount, leafTypes } from "./schema.js";
-export { describeValue } from "./values.js";
+export { assembleOutput, assembleWith, type Collection } from "./output.js";
+export { depthOf, describeSchema, leafCount, leafTypes } from "./schema.js";
+export { describeValue, elementsIn, readShape, refuse, type Where } from "./values.js";

@@ -5,7 +5,7 @@ import type { Schema } from "../signature.js";
 import type { ArrayLeaf } from "./leaves.js";
 import { leafCount } from "./schema.js";
 
-type Collection = Extract<Schema, { kind: "array" | "ragged" }>;
+export type Collection = Extract<Schema, { kind: "array" | "ragged" }>;
 
 /** Rebuilds tuples and records, and leaves each outermost array, with its leaves, to `collection`. */
 export function assembleWith<D>(

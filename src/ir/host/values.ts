@@ -109,7 +109,8 @@ function isDetached(view: ArrayBufferView): boolean {
   }
 }
 
-function readTypedArray(type: ScalarName, value: unknown, where: Where): TypedArray {
+/** The caller's own memory, as a plain typed array of the type. */
+export function viewTypedArray(type: ScalarName, value: unknown, where: Where): TypedArray {
   const wanted = TYPED_ARRAYS[type];
   const tag = ArrayBuffer.isView(value) && tagOf(value);
   if (tag !== wanted.name && !(type === "u8" && tag === "Uint8ClampedArray")) {
@@ -119,9 +120,14 @@ function readTypedArray(type: ScalarName, value: unknown, where: Where): TypedAr
   if (data.length === 0 && isDetached(data)) refuse(where, "data", "an array whose buffer was transferred");
   checkCount(data.length, where);
   // A Buffer's `slice` does not copy, so subclasses go no further than this.
-  const plain =
-    data.constructor === wanted ? data : new wanted(data.buffer as ArrayBuffer, data.byteOffset, data.length);
-  return type === "bool" ? normaliseBools(plain as Uint8Array) : plain;
+  return data.constructor === wanted
+    ? data
+    : new wanted(data.buffer as ArrayBuffer, data.byteOffset, data.length);
+}
+
+function readTypedArray(type: ScalarName, value: unknown, where: Where): TypedArray {
+  const data = viewTypedArray(type, value, where);
+  return type === "bool" ? normaliseBools(data as Uint8Array) : data;
 }
 
 function normaliseBools(bytes: Uint8Array): Uint8Array {

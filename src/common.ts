@@ -1,0 +1,15 @@
+// What the package exports in Node and in a browser alike.
+
+export {
+  ArgumentError,
+  DeviceError,
+  KenazError,
+  OutOfMemoryError,
+  ProgramError,
+  TraceError,
+} from "./errors.js";
+export * from "./lang/index.js";
+export * from "./library/index.js";
+export type { Backend, Compiled, Config, Context, DeviceInfo, Options, Report } from "./runtime/api.js";
+export { newConfig } from "./runtime/config.js";
+export { explain } from "./runtime/explain.js";

@@ -1,0 +1,31 @@
+// The package in Node, Deno and Bun.
+
+import { driver as opencl } from "./devices/opencl/index.js";
+import { driver as cpu } from "./devices/wasm/node.js";
+import { driver as webgpu } from "./devices/webgpu/node.js";
+import type { Config, Context, DeviceInfo } from "./runtime/api.js";
+import { openContext } from "./runtime/context.js";
+import { nodeFiles } from "./runtime/node-files.js";
+import type { Platform } from "./runtime/platform.js";
+import { listDevicesOf } from "./runtime/select.js";
+
+export * from "./common.js";
+
+const platform: Platform = {
+  drivers: { opencl, webgpu, cpu },
+  variable: (name) => process.env[name] || undefined,
+  files: nodeFiles,
+};
+
+/** Every device that a context could open here, by backend. A backend with no driver adds none. */
+export function listDevices(): Promise<DeviceInfo[]> {
+  return listDevicesOf(platform);
+}
+
+/**
+ * Returns at once, with its own copy of the config. The device opens in the background; if it can't, every call
+ * rejects with the reason.
+ */
+export function newContext(config?: Config): Context {
+  return openContext(platform, config);
+}

@@ -1,0 +1,158 @@
+// The runtime's public types. Every union of names and every interface here may grow: don't implement them.
+
+import type { DeviceArray, Entry, Host, Input, Resident, Type } from "../lang/index.js";
+
+/** `cpu` is WebAssembly; `reference` is the plain interpreter that defines what programs mean. */
+export type Backend = "opencl" | "webgpu" | "cpu" | "reference";
+
+/** What a context is opened with. A number left at zero, or a text left empty, means the default. */
+export interface Options {
+  /** "auto" takes `KENAZ_BACKEND`, else the first that opens of a GPU, an OpenCL CPU device and `cpu`. */
+  backend: Backend | "auto";
+  /** Which shape of kernel an OpenCL device gets. "auto" goes by its device type. */
+  schedule: "auto" | "gpu" | "cpu";
+  /** Devices that lack one of these are passed over. */
+  requires: readonly "f64"[];
+  /** Checks the compiler's work after every pass, and waits for the device after every launch. */
+  debugging: boolean;
+  /** Times each kernel for `report`. */
+  profiling: boolean;
+  /** Tells `logger` of the choice of device, and of builds, allocations and launches. */
+  logging: boolean;
+  /** By default, `console.error`. */
+  logger: (line: string) => void;
+  /** Part of a platform's name, or "#k" for the k-th from 0. */
+  platform: string;
+  /** Part of a device's name, or "#k" for the k-th from 0. By default, `KENAZ_DEVICE`. */
+  device: string;
+  /** Threads of a CPU device. */
+  numThreads: number;
+  /** The most bytes that arrays may hold at once. */
+  memoryLimit: number;
+  /** For tuning parameters of class `group_size` that are not set by name. */
+  defaultGroupSize: number;
+  /** For tuning parameters of class `num_groups` that are not set by name. */
+  defaultNumGroups: number;
+  /** For tuning parameters of class `tile_size` that are not set by name. */
+  defaultTileSize: number;
+  /** For tuning parameters of class `threshold` that are not set by name. */
+  defaultThreshold: number;
+  /** A folder for compiled OpenCL kernels, kept between processes. */
+  cacheDir: string;
+  /** The caller's own `cl_command_queue`, which is never destroyed. */
+  commandQueue: unknown;
+  /** The caller's own `GPUDevice`, which is never destroyed. */
+  gpuDevice: unknown;
+}
+
+/** `setBackend`, `setDebugging`, … : one for each option, each returning the config. */
+type Setters = { [K in keyof Options as `set${Capitalize<K>}`]: (value: Options[K]) => Config };
+
+/** The settings for `newContext`. Each method changes the config and returns it. */
+export interface Config extends Setters {
+  /** Sets a parameter that `compile` lists. Zero restores the default. */
+  setTuningParam(name: string, value: number): Config;
+  /** Sets the parameters in the text of a tuning file: one `name=value` a line. */
+  loadTuning(text: string): Config;
+  /** Passes an option to the OpenCL compiler. */
+  addBuildOption(option: string): Config;
+  /** Writes the source of every entry that the context builds to one file. */
+  dumpProgramTo(path: string): Config;
+  /** Builds from a dumped source, which may have been edited. */
+  loadProgramFrom(path: string): Config;
+  /** Writes the OpenCL binary of every entry that the context builds to one file. */
+  dumpBinaryTo(path: string): Config;
+  /** Takes kernels from a dumped binary instead of compiling them. */
+  loadBinaryFrom(path: string): Config;
+}
+
+/** A device that a context can open. */
+export interface DeviceInfo {
+  backend: Backend;
+  platform: string;
+  device: string;
+  /** A software WebGPU adapter is a "cpu". */
+  kind: "gpu" | "cpu";
+}
+
+/** What `compile` built. */
+export interface Compiled {
+  /** OpenCL C, WGSL, or a readable listing of the cpu backend's kernels. */
+  source: string;
+  /** The kernels' names. */
+  kernels: string[];
+  /** The names that `setTuningParam` takes for this entry on this device. */
+  tuningParams: { name: string; class: string }[];
+}
+
+/** Totals since the context opened. The counters always run; `kernels` is filled while profiling is on. */
+export interface Report {
+  /** Builds by the device's compiler. Loading a binary is not one. */
+  compilations: number;
+  /** Kernel dispatches. */
+  launches: number;
+  bytesToDevice: number;
+  bytesFromDevice: number;
+  /** Asked for by arrays now, as `memoryLimit` counts. */
+  liveBytes: number;
+  /** The most that `liveBytes` has been. */
+  peakBytes: number;
+  /** Taken from the device, pool included. */
+  reservedBytes: number;
+  /** `location` is the user's file and line. */
+  kernels: { name: string; entry: string; location: string; runs: number; microseconds: number }[];
+}
+
+type Inputs<P extends unknown[]> = { [K in keyof P]: Input<P[K]> };
+
+/**
+ * One device, with its memory and compiled entries. Calls take effect in the order made, awaited or not, and
+ * copy their host arguments before they return.
+ */
+export interface Context extends AsyncDisposable {
+  /** Runs an entry, and brings its results to the host. */
+  run<P extends unknown[], R>(entry: Entry<P, R>, ...args: NoInfer<Inputs<P>>): Promise<Host<R>>;
+  /** Runs an entry, and leaves the arrays of its result on the device. */
+  call<P extends unknown[], R>(entry: Entry<P, R>, ...args: NoInfer<Inputs<P>>): Promise<Resident<R>>;
+  /** Builds every version of the entry ahead of its first call. */
+  compile<P extends unknown[], R>(entry: Entry<P, R>): Promise<Compiled>;
+  /** Describes how the entry runs on this device: what fused, its versions and its temporary arrays. */
+  explain<P extends unknown[], R>(entry: Entry<P, R>): Promise<string>;
+
+  /** Copies an array to the device. */
+  newArray<V>(type: Type<V>, data: NoInfer<Input<V>>): Promise<DeviceArray<V>>;
+  /** Maps new, zeroed memory for `fill` to write, with no copy where the device allows. */
+  fillArray<V>(
+    type: Type<V>,
+    shape: readonly number[],
+    fill: (data: Host<V, ArrayBufferLike>) => void,
+  ): Promise<DeviceArray<V>>;
+  /** Copies from the caller's `cl_mem` or `GPUBuffer`, which must live until the promise settles. */
+  newRawArray<V>(
+    type: Type<V>,
+    raw: unknown,
+    byteOffset: number,
+    shape: readonly number[],
+  ): Promise<DeviceArray<V>>;
+
+  /** The device in use, and why each backend before it was not taken. */
+  info(): Promise<DeviceInfo & { passedOver: { backend: Backend; reason: string }[] }>;
+  /** Waits for everything asked for so far. */
+  sync(): Promise<void>;
+  /** The last error's message, once; then null. */
+  getError(): string | null;
+  /** The counters and the profile, as they stand after everything asked for so far. */
+  report(): Promise<Report>;
+  /** Leaves the calls that follow out of the profile. */
+  pauseProfiling(): void;
+  /** Undoes `pauseProfiling`. */
+  unpauseProfiling(): void;
+  /** Gives pooled memory back to the device. */
+  clearCaches(): Promise<void>;
+  /** The `cl_command_queue` of an opencl context. */
+  getCommandQueue(): Promise<unknown>;
+  /** The `GPUDevice` of a webgpu context. */
+  getGpuDevice(): Promise<unknown>;
+  /** Lets earlier calls finish, then releases the device and every array. Freeing twice is harmless. */
+  free(): Promise<void>;
+}

@@ -1,0 +1,136 @@
+// Carries one call's arguments from the moment it is made to the moment the device takes them.
+
+import { OutOfMemoryError } from "../errors.js";
+import { elementsIn, type ArrayLeaf, type Foreign, type Where } from "../ir/host/index.js";
+import type { Leaf } from "../ir/program.js";
+import type { ScalarName, TypedArray } from "../ir/scalars.js";
+import { openArray } from "./device-array.js";
+import type { Allocation } from "./memory/heap.js";
+import { newTypedArray, type Transfers } from "./memory/transfers.js";
+import type { Session } from "./session.js";
+import { Column } from "./stored.js";
+import type { Task } from "./task.js";
+
+/** The caller's typed array, until it has been sent or `detach` has copied it. */
+interface Borrowed {
+  readonly kind: "borrowed";
+  data: TypedArray | undefined;
+  failure?: unknown;
+}
+
+/** Rows that lie apart, some of them on the device. */
+interface Joined {
+  readonly kind: "joined";
+  readonly type: ScalarName;
+  readonly parts: readonly ArrayLeaf<Source>[];
+}
+
+/** A ragged array's offsets, which are on the device and have not been seen. */
+interface Unchecked {
+  readonly kind: "unchecked";
+  readonly offsets: ArrayLeaf<Source>;
+  check(offsets: Int32Array): void;
+}
+
+export type Source = Column | Borrowed | Joined | Unchecked;
+
+export class Staging implements Foreign<Source> {
+  private leaves: readonly Leaf<Source>[] = [];
+  private readonly borrowed: Borrowed[] = [];
+
+  constructor(private readonly session: Session) {}
+
+  open(value: object, where: Where): ReturnType<Foreign<Source>["open"]> {
+    const stored = openArray(value, this.session, where);
+    return (
+      stored && { schema: stored.schema, leaves: stored.columns.map((data) => ({ data, shape: data.shape })) }
+    );
+  }
+
+  join(type: ScalarName, parts: readonly ArrayLeaf<Source | TypedArray>[]): Source {
+    return { kind: "joined", type, parts: parts.map((part) => this.borrow(part)) };
+  }
+
+  checked(offsets: ArrayLeaf<Source>, check: (offsets: Int32Array) => void): Source {
+    return { kind: "unchecked", offsets, check };
+  }
+
+  accept(leaves: readonly Leaf<Source | TypedArray>[]): void {
+    this.leaves = leaves.map((leaf) => (typeof leaf === "object" ? this.borrow(leaf) : leaf));
+  }
+
+  /** Copies what the device has not taken yet, so that the caller may reuse its arrays. */
+  detach(): void {
+    for (const source of this.borrowed) {
+      try {
+        source.data = source.data?.slice();
+      } catch {
+        source.data = undefined;
+        source.failure = new OutOfMemoryError(
+          "Out of memory: the host has no room for a copy of an argument.",
+        );
+      }
+    }
+  }
+
+  /** The arguments in the device's memory, with a hold on each. */
+  *load(transfers: Transfers): Task<Leaf<Allocation>[]> {
+    const loaded: Leaf<Allocation>[] = [];
+    try {
+      for (const leaf of this.leaves) {
+        loaded.push(
+          typeof leaf === "object" ? { data: yield* send(leaf.data, transfers), shape: leaf.shape } : leaf,
+        );
+      }
+      return loaded;
+    } catch (error) {
+      transfers.heap.releaseLeaves(loaded);
+      throw error;
+    }
+  }
+
+  private borrow({ data, shape }: ArrayLeaf<Source | TypedArray>): ArrayLeaf<Source> {
+    if (!ArrayBuffer.isView(data)) return { data, shape };
+    const source: Borrowed = { kind: "borrowed", data };
+    this.borrowed.push(source);
+    return { data: source, shape };
+  }
+}
+
+function take(source: Borrowed): TypedArray {
+  const { data } = source;
+  if (!data) throw source.failure;
+  source.data = undefined;
+  return data;
+}
+
+function* send(source: Source, transfers: Transfers): Task<Allocation> {
+  if (source instanceof Column) return transfers.heap.retain(source.open());
+  if (source.kind === "joined") return yield* transfers.upload(yield* gather(source, transfers));
+  if (source.kind === "unchecked") {
+    source.check((yield* gather(source.offsets.data, transfers)) as Int32Array);
+    return yield* send(source.offsets.data, transfers);
+  }
+  // The data is taken only once there is memory for it: `detach` may replace it until then.
+  return yield* transfers.create(source.data?.byteLength ?? 0, (memory) =>
+    transfers.write(memory, take(source)),
+  );
+}
+
+/** The contents, on the host. */
+function* gather(source: Source, transfers: Transfers): Task<TypedArray> {
+  if (source instanceof Column) return yield* transfers.download(source.open(), source.type, source.length);
+  if (source.kind === "borrowed") return take(source);
+  if (source.kind === "unchecked") return yield* gather(source.offsets.data, transfers);
+  const whole = newTypedArray(
+    source.type,
+    source.parts.reduce((sum, { shape }) => sum + elementsIn(shape), 0),
+  );
+  let end = 0;
+  for (const part of source.parts) {
+    const data = yield* gather(part.data, transfers);
+    whole.set(data as never, end);
+    end += data.length;
+  }
+  return whole;
+}
