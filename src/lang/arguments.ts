@@ -1,0 +1,43 @@
+// Checks on the arguments of array methods.
+
+import { integerRange } from "../ir/evaluate.js";
+import { constant, type Const } from "../ir/nodes.js";
+import { isFloat, type FloatName, type IntName } from "../ir/scalars.js";
+import { misuse } from "./site.js";
+import { I32_SCHEMA, type ArrayTree } from "./tree.js";
+import { describe, describeTree, Symbolic, typedTree } from "./values.js";
+
+/** The type of the elements, which must be numbers. `what` starts the sentence of an error. */
+export function numberType({ element }: ArrayTree, what: string): IntName | FloatName {
+  if (element.kind === "scalar" && element.atom.type !== "bool") return element.atom.type;
+  return misuse(
+    `${what} must be numbers, but are ${describeTree(element)}. Use \`map\` to make numbers of them.`,
+  );
+}
+
+export function withRows(array: ArrayTree, method: string): ArrayTree {
+  if (array.element.kind === "array") return array;
+  return misuse(`\`${method}\` needs an array of arrays, but got ${describeTree(array)}.`);
+}
+
+export function indexArray(value: unknown, what: string): ArrayTree {
+  return typedTree(value, { kind: "array", element: I32_SCHEMA, dimension: "_" }, what) as ArrayTree;
+}
+
+/** The value of a method's only option. */
+export function flag(options: unknown, name: string, method: string): boolean {
+  if (options === undefined) return false;
+  if (typeof options === "object" && options !== null) {
+    const { [name]: value = false, ...others } = options as Record<string, unknown>;
+    const isPlain = !(options instanceof Symbolic) && Object.keys(others).length === 0;
+    if (isPlain && typeof value === "boolean") return value;
+  }
+  return misuse(
+    `The options of \`${method}\` must be { ${name}: true or false }, but are ${describe(options)}.`,
+  );
+}
+
+/** The smallest and the largest value of a type. */
+export function extremes(type: IntName | FloatName): Const[] {
+  return (isFloat(type) ? [-Infinity, Infinity] : integerRange(type)).map((value) => constant(type, value));
+}
