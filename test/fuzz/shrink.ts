@@ -1,0 +1,100 @@
+// Makes a failing case smaller, for as long as it fails in the same way.
+
+import type { Case } from "./case.js";
+import type { Failure, Verdict } from "./check.js";
+import { DIMENSIONS } from "./generate/program.js";
+import { use } from "./generate/scope.js";
+import { printEntry } from "./source.js";
+import { plainest, print, replace, subexpressions, type Expr } from "./syntax.js";
+import { fits, isReturnable } from "./types.js";
+
+type Step = (subject: Case) => Iterable<Case>;
+
+function* plainerConfigs(subject: Case): Iterable<Case> {
+  if (subject.tunesByName) yield { ...subject, tunesByName: false };
+  for (const dropped of Object.keys(subject.options)) {
+    const kept = Object.entries(subject.options).filter(([name]) => name !== dropped);
+    yield { ...subject, options: Object.fromEntries(kept) };
+  }
+}
+
+function* smallerInputs(subject: Case): Iterable<Case> {
+  const { inputs } = subject;
+  if (inputs.length > 1) return yield* inputs.map((lengths) => ({ ...subject, inputs: [lengths] }));
+  for (const name of DIMENSIONS) {
+    const length = inputs[0][name];
+    for (const shorter of new Set([1, 2, length >> 1, length - (length >> 3), length - 1])) {
+      if (shorter >= 0 && shorter < length) yield { ...subject, inputs: [{ ...inputs[0], [name]: shorter }] };
+    }
+  }
+}
+
+const byLength = (exprs: Expr[]): Expr[] => exprs.sort((a, b) => print(a).length - print(b).length);
+
+/** The body with another result, under the same leading `const`s. */
+function returning(body: Expr, result: Expr): Expr {
+  if (!body.binds) return result;
+  return { ...body, type: result.type, parts: [body.parts[0], returning(body.parts[1] as Expr, result)] };
+}
+
+function* smallerBodies({ program: { body, parameters } }: Case): Iterable<Expr> {
+  const all = subexpressions(body);
+  for (const result of all.slice(1).filter(({ type }) => isReturnable(type)))
+    yield* [result, returning(body, result)];
+  for (const old of all) {
+    const stand = [...parameters.map(use), ...subexpressions(old).slice(1)].filter(({ type }) =>
+      fits(type, old.type),
+    );
+    for (const by of [plainest(old.type), ...byLength(stand)]) yield replace(body, old, by);
+  }
+}
+
+/** Whether every name in use is still bound. */
+function isClosed(source: string): boolean {
+  const bound = source.match(/const v\d+|\(\[?(v\d+(, ?)?)+\]?\) =>/g)?.join() ?? "";
+  const names = new Set(bound.match(/v\d+/g));
+  return (source.match(/\bv\d+/g) ?? []).every((name) => names.has(name));
+}
+
+function* smallerPrograms(subject: Case): Iterable<Case> {
+  const { length } = print(subject.program.body);
+  for (const body of smallerBodies(subject)) {
+    const program = { ...subject.program, body };
+    if (print(body).length < length && isClosed(printEntry(program))) yield { ...subject, program };
+  }
+}
+
+export interface Failing {
+  readonly subject: Case;
+  readonly failure: Failure;
+}
+
+export async function shrink(
+  start: Failing,
+  check: (subject: Case) => Promise<Verdict>,
+  seconds: number,
+): Promise<Failing> {
+  const deadline = Date.now() + seconds * 1000;
+  let best = start;
+  const tried = new Set<string>();
+
+  async function improve(step: Step): Promise<boolean> {
+    for (const subject of step(best.subject)) {
+      if (Date.now() >= deadline) break;
+      const key = JSON.stringify({ ...subject, program: printEntry(subject.program) });
+      if (tried.has(key)) continue;
+      tried.add(key);
+      const { failure } = await check(subject);
+      if (failure?.kind !== start.failure.kind) continue;
+      best = { subject, failure };
+      return true;
+    }
+    return false;
+  }
+
+  for (let before; before !== best;) {
+    before = best;
+    for (const step of [smallerInputs, smallerPrograms, plainerConfigs]) while (await improve(step));
+  }
+  return best;
+}

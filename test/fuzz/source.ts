@@ -1,0 +1,57 @@
+// Turns a case into source text. The text that runs is the text that a failure shows.
+
+import * as kenaz from "../../src/index.js";
+import { inputValue, type Case } from "./case.js";
+import { DIMENSIONS, type Lengths, type Program } from "./generate/program.js";
+import type { Name } from "./generate/scope.js";
+import { mix } from "./random.js";
+import { group, print, printStatements } from "./syntax.js";
+import { isGroup, type Type } from "./types.js";
+
+export type AnyEntry = kenaz.Entry<never[], never>;
+
+export const mentions = (source: string, name: string): boolean =>
+  new RegExp(`(?<![.\\w])${name}\\b`).test(source);
+
+function printType(type: Type): string {
+  if (type.kind === "scalar") return type.name;
+  if (isGroup(type)) return print(group(type, type.items.map(printType)));
+  if (type.kind === "ragged") return `ragged(${printType(type.element.element)})`;
+  return `array(${printType(type.element)}, "${type.size.exact}")`;
+}
+
+function printBody({ parameters, body }: Program): string {
+  const statements = printStatements(body);
+  const lengths = DIMENSIONS.map((name, k) =>
+    mentions(statements, name) ? `const ${name} = ${parameters[k].code}.length; ` : "",
+  );
+  return lengths.join("") + statements;
+}
+
+function usedParameters(program: Program): Name[] {
+  const body = printBody(program);
+  return program.parameters.filter(({ code }) => mentions(body, code));
+}
+
+export function printEntry(program: Program): string {
+  const used = usedParameters(program);
+  const types = used.map(({ type }) => printType(type));
+  return `entry("fuzz", [${types}], (${used.map(({ code }) => code)}) => { ${printBody(program)} })`;
+}
+
+export function trace(program: Program): AnyEntry {
+  const make = new Function(...Object.keys(kenaz), `return ${printEntry(program)};`);
+  // Random programs leave comparisons unused, which the tracer warns of.
+  const { warn } = console;
+  console.warn = () => {};
+  try {
+    return make(...Object.values(kenaz));
+  } finally {
+    console.warn = warn;
+  }
+}
+
+export function argumentsOf({ program, seed }: Case, lengths: Lengths): never[] {
+  const key = (name: Name): number => mix(seed, program.parameters.indexOf(name));
+  return usedParameters(program).map((name) => inputValue(name.type, lengths, key(name)) as never);
+}
