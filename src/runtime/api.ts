@@ -1,5 +1,6 @@
 // The runtime's public types. Every union of names and every interface here may grow: don't implement them.
 
+import type { Inputs } from "../lang/host.js";
 import type { DeviceArray, Entry, Host, Input, Resident, Type } from "../lang/index.js";
 
 /** `cpu` is WebAssembly; `reference` is the plain interpreter that defines what programs mean. */
@@ -102,8 +103,6 @@ export interface Report {
   /** `location` is the user's file and line. */
   kernels: { name: string; entry: string; location: string; runs: number; microseconds: number }[];
 }
-
-type Inputs<P extends unknown[]> = { [K in keyof P]: Input<P[K]> };
 
 /**
  * One device, with its memory and compiled entries. Calls take effect in the order made, awaited or not, and
