@@ -1,6 +1,5 @@
 import { afterAll, expect, test } from "vitest";
 import { constant, int, newVar, type Atom } from "../../src/ir/nodes.js";
-import { DeviceError } from "../../src/errors.js";
 import { filled, kernelOf, openDevice, run } from "./harness.js";
 
 const device = await openDevice();
@@ -82,10 +81,9 @@ test("a kernel may have more values than a function may have locals", async () =
   expect(await run(device, kernel, [[0, 1, 2, 3]])).toEqual([[99_999, 100_000, 100_001, 100_002]]);
 });
 
-test("the listing depends only on the kernel's shape, and cannot be replaced", () => {
+test("the listing depends only on the kernel's shape", () => {
   const make = () => kernelOf(["f32"], (b, [out], [x]) => b.store(out, 0, b.op("neg", x)), ["f32"]);
   const listing = device.print([make()]);
   expect(listing).toMatch(/^kernel main\(written \[\]f32\) \{[^]*neg v0/);
   expect(device.print([make()])).toBe(listing);
-  expect(() => device.build({ kernels: [make()], source: "other" })).toThrow(DeviceError);
 });

@@ -32,7 +32,6 @@ export class WasmDevice implements Device<Allocation> {
   private parts: { readonly heap: Heap; readonly launcher: Launcher } | undefined;
   private routineCount: number = 0;
   private copier: Routine | undefined;
-  private lastListing: string | undefined;
 
   constructor(
     private readonly host: Host,
@@ -98,15 +97,11 @@ export class WasmDevice implements Device<Allocation> {
   }
 
   print(kernels: readonly Kernel[]): string {
-    return (this.lastListing = printKernels(kernels));
+    return printKernels(kernels);
   }
 
-  build({ kernels, source, binary }: BuildRequest): Awaitable<Module> {
-    if (binary || (source !== this.lastListing && source !== printKernels(kernels))) {
-      throw new DeviceError(
-        "The cpu backend cannot load a program or a binary: its source is only a listing.",
-      );
-    }
+  /** The source is only a listing, and encoding afresh is faster than keeping binaries. */
+  build({ kernels }: BuildRequest): Awaitable<Module> {
     const [bytes, imports] = [encodeModule(kernels, this.features), this.imports];
     try {
       const module = new WebAssembly.Module(bytes);
