@@ -5,7 +5,8 @@ import { driver as cpu } from "./devices/wasm/node.js";
 import { driver as webgpu } from "./devices/webgpu/node.js";
 import type { Config, Context, DeviceInfo } from "./runtime/api.js";
 import { openContext } from "./runtime/context.js";
-import { nodeFiles } from "./runtime/node-files.js";
+import { DiskCache } from "./runtime/files/disk-cache.js";
+import { ProgramFiles } from "./runtime/files/program-files.js";
 import type { Platform } from "./runtime/platform.js";
 import { listDevicesOf } from "./runtime/select.js";
 
@@ -14,7 +15,7 @@ export * from "./common.js";
 const platform: Platform = {
   drivers: { opencl, webgpu, cpu },
   variable: (name) => process.env[name] || undefined,
-  files: nodeFiles,
+  files: { ProgramFiles, DiskCache },
 };
 
 /** Every device that a context could open here, by backend. A backend with no driver adds none. */

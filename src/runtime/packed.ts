@@ -76,7 +76,7 @@ export function* fillFromRaw(
   yield* transfers.settle();
   if (type !== "bool") return;
   const flags = new Uint8Array(bytes);
-  yield* transfers.read({ memory }, 0, flags);
+  yield* wait(transfers.read(memory, 0, flags));
   normaliseBools(flags);
-  yield* transfers.write(memory, flags);
+  yield* wait(transfers.write(memory, flags));
 }

@@ -1,4 +1,6 @@
 import type { Driver } from "../devices/device.js";
+import type { DiskCache } from "./files/disk-cache.js";
+import type { ProgramFiles } from "./files/program-files.js";
 
 /** What differs between Node and a browser. Each entry point of the package supplies one. */
 export interface Platform {
@@ -8,11 +10,8 @@ export interface Platform {
   readonly files?: Files;
 }
 
+/** Passed in, so that a browser's bundle has none of it. */
 export interface Files {
-  read(path: string): Promise<Uint8Array>;
-  write(path: string, data: Uint8Array): Promise<void>;
-  /** Makes the folder if need be. Other processes see the old file or the new one, never a part. */
-  replace(folder: string, name: string, data: Uint8Array): Promise<void>;
-  /** SHA-256, as 64 hexadecimal digits. */
-  digest(data: string | Uint8Array): string;
+  readonly ProgramFiles: typeof ProgramFiles;
+  readonly DiskCache: typeof DiskCache;
 }

@@ -10,7 +10,7 @@ import type { Engine } from "./engine.js";
 import type { Allocation } from "./memory/heap.js";
 import type { HostMemory } from "./memory/host-store.js";
 import { bytesOf, viewAs, type Transfers } from "./memory/transfers.js";
-import type { ProgramFiles } from "./plan/program-files.js";
+import type { ProgramFiles } from "./files/program-files.js";
 import { wait, type Task } from "./task.js";
 
 const dataOf = (allocation: Allocation): Uint8Array => (allocation.memory as HostMemory).data;

@@ -7,7 +7,7 @@ import { BYTES } from "../ir/scalars.js";
 import type { Schema } from "../ir/signature.js";
 import { ArrayHandle, type Owner } from "./device-array.js";
 import type { Allocation } from "./memory/heap.js";
-import type { Transfers } from "./memory/transfers.js";
+import { newTypedArray, type Transfers } from "./memory/transfers.js";
 import { Stored } from "./stored.js";
 import type { Task } from "./task.js";
 
@@ -24,16 +24,16 @@ export function* toHost(
   try {
     const types = leafTypes(schema);
     const host: Leaf[] = [];
-    for (const leaf of leaves) {
+    for (let k = 0; k < leaves.length; k++) {
+      const leaf = leaves[k];
       if (typeof leaf !== "object") {
         host.push(leaf);
         continue;
       }
-      const { type } = types[host.length];
-      host.push({
-        data: yield* transfers.download(leaf.data, type, elementsIn(leaf.shape)),
-        shape: leaf.shape,
-      });
+      const data = newTypedArray(types[k].type, elementsIn(leaf.shape));
+      const reading = transfers.read(leaf.data.memory, 0, data);
+      if (reading) yield reading;
+      host.push({ data, shape: leaf.shape });
     }
     return assembleOutput(schema, host);
   } finally {

@@ -3,11 +3,11 @@
 import { ArgumentError } from "../errors.js";
 import type { Settings } from "./config.js";
 import { Activity, type Engine } from "./engine.js";
+import type { ProgramFiles } from "./files/program-files.js";
 import { logOf, messageOf } from "./log.js";
 import { HostStore } from "./memory/host-store.js";
 import { Transfers } from "./memory/transfers.js";
 import { PlanEngine } from "./plan/engine.js";
-import { ProgramFiles } from "./plan/program-files.js";
 import type { Platform } from "./platform.js";
 import { Queue } from "./queue.js";
 import { ReferenceEngine } from "./reference.js";
@@ -22,9 +22,19 @@ export interface Machine {
   readonly activity: Activity;
 }
 
+/** Undefined unless the settings dump or load something. */
+function programFiles({ files }: Platform, settings: Settings): ProgramFiles | undefined {
+  const { dumpProgramTo, loadProgramFrom, dumpBinaryTo, loadBinaryFrom } = settings;
+  if (!(dumpProgramTo || loadProgramFrom || dumpBinaryTo || loadBinaryFrom)) return undefined;
+  if (files) return new files.ProgramFiles(settings);
+  throw new ArgumentError(
+    "There are no files here to dump programs to or load them from. Use compile's source.",
+  );
+}
+
 async function open(platform: Platform, settings: Settings): Promise<Machine> {
   const log = logOf(settings);
-  const files = ProgramFiles.wantedBy(settings, platform.files);
+  const files = programFiles(platform, settings);
   const choice = await chooseDevice(platform, settings);
   const { info, device } = choice;
   for (const { backend, reason } of choice.passedOver) log?.(`Passed over ${backend}: ${reason}`);
@@ -39,7 +49,15 @@ async function open(platform: Platform, settings: Settings): Promise<Machine> {
   );
   const activity = new Activity(settings.profiling);
   const engine = device
-    ? new PlanEngine({ device, transfers, settings, activity, log, files, disk: platform.files })
+    ? new PlanEngine({
+        device,
+        transfers,
+        settings,
+        activity,
+        log,
+        files,
+        DiskCache: platform.files?.DiskCache,
+      })
     : new ReferenceEngine(transfers, files);
   return { choice, transfers, engine, activity };
 }

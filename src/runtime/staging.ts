@@ -8,7 +8,7 @@ import { openArray } from "./device-array.js";
 import type { Allocation } from "./memory/heap.js";
 import { newTypedArray, type Transfers } from "./memory/transfers.js";
 import type { Session } from "./session.js";
-import { Column } from "./stored.js";
+import type { Column } from "./stored.js";
 import type { Task } from "./task.js";
 
 /** The caller's typed array, until it has been sent or `detach` has copied it. */
@@ -75,16 +75,31 @@ export class Staging implements Foreign<Source> {
 
   /** The arguments in the device's memory, with a hold on each. */
   *load(transfers: Transfers): Task<Leaf<Allocation>[]> {
+    const { heap } = transfers;
     const loaded: Leaf<Allocation>[] = [];
     try {
       for (const leaf of this.leaves) {
-        loaded.push(
-          typeof leaf === "object" ? { data: yield* send(leaf.data, transfers), shape: leaf.shape } : leaf,
-        );
+        if (typeof leaf !== "object") {
+          loaded.push(leaf);
+          continue;
+        }
+        const { data: source, shape } = leaf;
+        if (source.kind === "column") {
+          loaded.push({ data: heap.retain(source.open()), shape });
+        } else if (source.kind === "borrowed") {
+          const bytes = source.data?.byteLength ?? 0;
+          const data = heap.reuse(bytes) ?? (yield* heap.allocate(bytes));
+          loaded.push({ data, shape });
+          // Taken only now that there is memory for it: `detach` may have replaced it meanwhile.
+          const writing = transfers.write(data.memory, take(source));
+          if (writing) yield writing;
+        } else {
+          loaded.push({ data: yield* transfers.upload(yield* gather(source, transfers)), shape });
+        }
       }
       return loaded;
     } catch (error) {
-      transfers.heap.releaseLeaves(loaded);
+      heap.releaseLeaves(loaded);
       throw error;
     }
   }
@@ -104,24 +119,15 @@ function take(source: Borrowed): TypedArray {
   return data;
 }
 
-function* send(source: Source, transfers: Transfers): Task<Allocation> {
-  if (source instanceof Column) return transfers.heap.retain(source.open());
-  if (source.kind === "joined") return yield* transfers.upload(yield* gather(source, transfers));
-  if (source.kind === "unchecked") {
-    source.check((yield* gather(source.offsets.data, transfers)) as Int32Array);
-    return yield* send(source.offsets.data, transfers);
-  }
-  // The data is taken only once there is memory for it: `detach` may replace it until then.
-  return yield* transfers.create(source.data?.byteLength ?? 0, (memory) =>
-    transfers.write(memory, take(source)),
-  );
-}
-
 /** The contents, on the host. */
 function* gather(source: Source, transfers: Transfers): Task<TypedArray> {
-  if (source instanceof Column) return yield* transfers.download(source.open(), source.type, source.length);
+  if (source.kind === "column") return yield* transfers.download(source.open(), source.type, source.length);
   if (source.kind === "borrowed") return take(source);
-  if (source.kind === "unchecked") return yield* gather(source.offsets.data, transfers);
+  if (source.kind === "unchecked") {
+    const offsets = yield* gather(source.offsets.data, transfers);
+    source.check(offsets as Int32Array);
+    return offsets;
+  }
   const whole = newTypedArray(
     source.type,
     source.parts.reduce((sum, { shape }) => sum + elementsIn(shape), 0),

@@ -23,6 +23,8 @@ import { isPromise, wait, type Task } from "./task.js";
 
 /** One leaf of a device array, with a hold on its memory. */
 export class Column {
+  readonly kind = "column";
+
   constructor(
     public allocation: Allocation,
     readonly type: ScalarName,
@@ -80,7 +82,7 @@ export class Stored {
     if (into === undefined) return yield* this.readPart(this.schema, this.columns, 0, shapes);
     const destinations = destinationsOf(this.schema, shapes, into, () => "values(into)");
     for (const [k, column] of this.columns.entries())
-      yield* this.transfers.read(column.open(), 0, destinations[k]);
+      yield* wait(this.transfers.read(column.open().memory, 0, destinations[k]));
     return into;
   }
 

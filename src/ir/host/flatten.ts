@@ -2,12 +2,12 @@
 
 import { ArgumentError } from "../../errors.js";
 import type { Leaf } from "../program.js";
-import type { TypedArray } from "../scalars.js";
+import { MAX_SIZE, TYPED_ARRAYS, type TypedArray } from "../scalars.js";
 import type { Schema } from "../signature.js";
 import { UNKNOWN, type ArrayLeaf, type Foreign } from "./leaves.js";
 import { Reader } from "./reader.js";
 import { describeSchema, leafCount } from "./schema.js";
-import { refuse, type Where } from "./values.js";
+import { ACCEPTORS, refuse, type Where } from "./values.js";
 
 type Sizes = Map<string, number>;
 /** Is shown the leaves under one `array` of a schema, where `level` is its place in their shapes. */
@@ -85,6 +85,21 @@ export function flattenInput<D = never>(
   return [...leaves];
 }
 
+/** A short cut for the commonest arguments, a scalar and a typed array. Undefined leaves it to the reader. */
+function plainLeaf(schema: Schema, value: unknown, sizes: Sizes): Leaf | undefined {
+  if (schema.kind === "scalar") return ACCEPTORS[schema.type](value);
+  if (schema.kind !== "array" || schema.element.kind !== "scalar" || !ArrayBuffer.isView(value))
+    return undefined;
+  const { dimension, element } = schema;
+  if (element.type === "bool" || value.constructor !== TYPED_ARRAYS[element.type]) return undefined;
+  const data = value as TypedArray;
+  const { length } = data;
+  const wanted = typeof dimension === "number" ? dimension : (sizes.get(dimension) ?? length);
+  if (length !== wanted || length === 0 || length > MAX_SIZE) return undefined;
+  if (typeof dimension === "string" && dimension !== "_") sizes.set(dimension, length);
+  return { data, shape: [length] };
+}
+
 /** `flattenInput` for all the arguments of an entry, where an empty array may take a size from a later one. */
 export function flattenArguments<D = never>(
   entry: string,
@@ -100,12 +115,18 @@ export function flattenArguments<D = never>(
   const reader = new Reader(foreign);
   const sizes: Sizes = new Map();
   const all: Leaf<D | TypedArray>[] = [];
-  parameters.forEach((schema, k) => {
+  for (let k = 0; k < parameters.length; k++) {
+    const schema = parameters[k];
+    const plain = plainLeaf(schema, values[k], sizes);
+    if (plain !== undefined) {
+      all.push(plain);
+      continue;
+    }
     const where = (): string => `Entry "${entry}", parameter ${k + 1}`;
     const leaves = reader.value(schema, values[k], where);
     bindSizes(schema, leaves, where, sizes);
     all.push(...leaves);
-  });
+  }
   if (all.some(hasUnknownSize)) fillUnknownSizes({ kind: "tuple", items: parameters }, all, sizes);
   return all;
 }

@@ -26,6 +26,7 @@ export function assembleWith<D>(
 }
 
 function assembleColumns<D>(schema: Collection, leaves: readonly ArrayLeaf<D>[]): unknown {
+  if (schema.kind === "array" && schema.element.kind === "scalar") return leaves[0].data;
   const columns = leaves.map(({ data, shape }) => (shape.length === 1 ? data : { data, shape: [...shape] }));
   // Inside an array, each scalar of the schema stands for a whole column.
   const inner = (array: Collection, fields: readonly unknown[]): unknown =>

@@ -5,17 +5,30 @@ import type { Schema } from "../signature.js";
 
 export type Product = Extract<Schema, { kind: "tuple" | "record" }>;
 
-/** The element type and rank of each leaf. */
-export function leafTypes(schema: Schema, rank: number = 0): { type: ScalarName; rank: number }[] {
+interface LeafType {
+  readonly type: ScalarName;
+  readonly rank: number;
+}
+
+const knownLeafTypes = new WeakMap<Schema, readonly LeafType[]>();
+
+/** The element type and rank of each leaf. Every call of an entry asks, so the answer is kept. */
+export function leafTypes(schema: Schema): readonly LeafType[] {
+  let types = knownLeafTypes.get(schema);
+  if (!types) knownLeafTypes.set(schema, (types = findLeafTypes(schema, 0)));
+  return types;
+}
+
+function findLeafTypes(schema: Schema, rank: number): LeafType[] {
   switch (schema.kind) {
     case "scalar":
       return [{ type: schema.type, rank }];
     case "array":
-      return leafTypes(schema.element, rank + 1);
+      return findLeafTypes(schema.element, rank + 1);
     case "ragged":
-      return [{ type: "i32", rank: rank + 1 }, ...leafTypes(schema.element, rank + 1)];
+      return [{ type: "i32", rank: rank + 1 }, ...findLeafTypes(schema.element, rank + 1)];
     default:
-      return schema.items.flatMap((item) => leafTypes(item, rank));
+      return schema.items.flatMap((item) => findLeafTypes(item, rank));
   }
 }
 

@@ -66,7 +66,7 @@ function acceptorFor(type: ScalarName): Acceptor {
       : undefined;
 }
 
-const ACCEPTORS = Object.fromEntries(
+export const ACCEPTORS = Object.fromEntries(
   Object.keys(TYPED_ARRAYS).map((type) => [type, acceptorFor(type as ScalarName)]),
 );
 

@@ -35,6 +35,7 @@ export class Heap {
   peakBytes: number = 0;
   reservedBytes: number = 0;
   private calls: number = 0;
+  private readonly largest: number;
   private readonly pool: Pool = new Pool((memory) => {
     this.reservedBytes -= memory.bytes;
     this.store.release(memory);
@@ -48,7 +49,9 @@ export class Heap {
     private readonly log: Log,
     /** Waits for queued work. */
     private readonly settle: () => Task,
-  ) {}
+  ) {
+    this.largest = Math.floor(store.maxAllocation / 16) * 16;
+  }
 
   /** How many more bytes the limit allows. */
   get room(): number {
@@ -111,7 +114,7 @@ export class Heap {
 
   /** Past the device's largest allocation, the size is left for the device to refuse in its own words. */
   private classOf(bytes: number): number {
-    const largest = Math.floor(this.store.maxAllocation / 16) * 16;
+    const { largest } = this;
     return bytes > largest ? Math.ceil(bytes / 16) * 16 : Math.min(sizeClass(bytes), largest);
   }
 

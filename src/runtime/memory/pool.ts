@@ -19,8 +19,7 @@ interface Piece {
 /** Eight classes to each power of two, so at most an eighth is wasted. */
 export function sizeClass(bytes: number): number {
   if (bytes <= SMALLEST_CLASS) return SMALLEST_CLASS;
-  const log2 = bytes < 2 ** 32 ? 31 - Math.clz32(bytes) : Math.floor(Math.log2(bytes));
-  const step = 2 ** (log2 - 3);
+  const step = bytes < 2 ** 32 ? 1 << (28 - Math.clz32(bytes)) : 2 ** (Math.floor(Math.log2(bytes)) - 3);
   return Math.ceil(bytes / step) * step;
 }
 

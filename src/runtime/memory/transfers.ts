@@ -4,7 +4,7 @@ import type { Awaitable, Mapping, Memory } from "../../devices/device.js";
 import { OutOfMemoryError } from "../../errors.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName, type ScalarValue, type TypedArray } from "../../ir/scalars.js";
 import type { Log } from "../log.js";
-import { wait, type Task } from "../task.js";
+import { isPromise, wait, type Task } from "../task.js";
 import { Heap, type Allocation, type Store } from "./heap.js";
 
 /**
@@ -57,22 +57,17 @@ export class Transfers {
   }
 
   /** Runs a device operation that waits for all earlier work. */
-  *confirm<T>(operation: () => Awaitable<T>): Task<T> {
+  confirm<T>(operation: () => Awaitable<T>): Awaitable<T> {
     try {
-      return yield* wait(operation());
+      const result = operation();
+      return isPromise(result) ? (result as Promise<T>).then(this.pass, this.fail) : this.pass(result);
     } catch (error) {
-      this.epoch.failure = error;
-      if (this.epoch.hasArrays) this.unreported = error;
-      // A pooled constant may never have been written.
-      this.heap.emptyPool();
-      throw error;
-    } finally {
-      this.epoch = {};
+      return this.fail(error);
     }
   }
 
   settle(): Task {
-    return this.confirm(() => this.store.sync());
+    return wait(this.confirm(() => this.store.sync()));
   }
 
   /** As `settle`, but also throws a failure that some other wait has met since the last `sync`. */
@@ -98,35 +93,38 @@ export class Transfers {
   }
 
   upload(data: TypedArray): Task<Allocation> {
-    return this.create(data.byteLength, (memory) => this.write(memory, data));
+    return this.create(data.byteLength, (memory) => wait(this.write(memory, data)));
   }
 
   duplicate(from: Allocation, bytes: number): Task<Allocation> {
     return this.create(bytes, (to) => wait(bytes > 0 ? this.store.copy(to, from.memory, bytes) : undefined));
   }
 
-  /** Has finished with `data` before it first waits. */
-  *write(memory: Memory, data: TypedArray): Task {
+  /** Has finished with `data` when it returns. */
+  write(memory: Memory, data: TypedArray): Awaitable<void> {
     if (data.length === 0) return;
     this.bytesToDevice += data.byteLength;
-    yield* wait(this.store.write(memory, bytesOf(data)));
+    return this.store.write(memory, bytesOf(data));
   }
 
   /** Fills `into` from element `start`. */
-  *read({ memory }: Pick<Allocation, "memory">, start: number, into: TypedArray): Task<TypedArray> {
-    if (into.length === 0) return into;
+  read(memory: Memory, start: number, into: TypedArray): Awaitable<void> {
+    if (into.length === 0) return;
     this.bytesFromDevice += into.byteLength;
-    yield* this.confirm(() => this.store.read(memory, start * into.BYTES_PER_ELEMENT, bytesOf(into)));
-    return into;
+    return this.confirm(() => this.store.read(memory, start * into.BYTES_PER_ELEMENT, bytesOf(into)));
   }
 
-  download(from: Allocation, type: ScalarName, length: number, start: number = 0): Task<TypedArray> {
-    return this.read(from, start, newTypedArray(type, length));
+  *download(from: Allocation, type: ScalarName, length: number, start: number = 0): Task<TypedArray> {
+    const data = newTypedArray(type, length);
+    yield* wait(this.read(from.memory, start, data));
+    return data;
   }
 
   *readScalar(from: Allocation, type: ScalarName, index: number): Task<ScalarValue> {
-    const [value] = yield* this.read(from, index, viewAs(type, this.word, 1));
-    return type === "bool" ? value !== 0 : value;
+    const word = viewAs(type, this.word, 1);
+    const reading = this.read(from.memory, index, word);
+    if (reading) yield reading;
+    return type === "bool" ? word[0] !== 0 : word[0];
   }
 
   *map(memory: Memory, type: ScalarName, length: number, mode: "read" | "write"): Task<Mapping> {
@@ -134,6 +132,20 @@ export class Transfers {
     if (bytes === 0) return { data: new Uint8Array(0), unmap: () => {} };
     if (!this.mapsInPlace) this[mode === "read" ? "bytesFromDevice" : "bytesToDevice"] += bytes;
     const map = (): Awaitable<Mapping> => this.store.map(memory, bytes, mode);
-    return yield* mode === "read" ? this.confirm(map) : wait(map());
+    return yield* wait(mode === "read" ? this.confirm(map) : map());
   }
+
+  private readonly pass = <T>(result: T): T => {
+    if (this.epoch.hasArrays) this.epoch = {};
+    return result;
+  };
+
+  private readonly fail = (error: unknown): never => {
+    this.epoch.failure = error;
+    if (this.epoch.hasArrays) this.unreported = error;
+    this.epoch = {};
+    // A pooled constant may never have been written.
+    this.heap.emptyPool();
+    throw error;
+  };
 }

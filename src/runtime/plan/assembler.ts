@@ -23,6 +23,7 @@ const ROUNDS_PER_LOOK = 8;
 export class Assembler {
   private readonly steps: Step[] = [];
   private readonly registers: Map<Atom, Register> = new Map();
+  private next: number = 0;
   private rounds: number = 0;
   /** Zero until a loop of the running call first looks at the clock. */
   private sliceStart: number = 0;
@@ -51,20 +52,19 @@ export class Assembler {
     }
   }
 
-  *run(): Task {
-    this.sliceStart = 0;
-    const cursor = { next: 0 };
-    for (let task = this.advance(cursor); task; task = this.advance(cursor)) yield* task;
+  /** Takes steps until one gives a task. Once that is done, `resume` goes on. Undefined means the end. */
+  start(): Task | undefined {
+    this.sliceStart = this.next = 0;
+    return this.resume();
   }
 
-  /** Takes steps until one gives a task, or none is left. */
-  advance(cursor: { next: number }): Task | undefined {
+  resume(): Task | undefined {
     const { steps } = this;
-    for (let next = cursor.next; next < steps.length;) {
+    for (let next = this.next; next < steps.length;) {
       const outcome = steps[next++]();
       if (typeof outcome === "number") next = outcome;
       else if (outcome) {
-        cursor.next = next;
+        this.next = next;
         return outcome;
       }
     }
@@ -163,7 +163,7 @@ export function evaluator(block: Block): (values: readonly ScalarValue[]) => Sca
   const result = assembler.register(block.results[0]);
   return (values) => {
     params.forEach((param, k) => (param.value = values[k]));
-    assembler.advance({ next: 0 });
+    assembler.start();
     return result.value;
   };
 }

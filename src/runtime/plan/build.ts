@@ -4,7 +4,6 @@ import { GroupTooLarge, type BuildRequest, type Module } from "../../devices/dev
 import { DeviceError } from "../../errors.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { wait, type Task } from "../task.js";
-import { DiskCache } from "./disk-cache.js";
 import type { Environment } from "./environment.js";
 
 export function* buildModule(
@@ -40,12 +39,12 @@ export function* buildModule(
 }
 
 function* buildCached(
-  { device, settings, disk, activity, log }: Environment,
+  { device, settings, DiskCache, activity, log }: Environment,
   request: BuildRequest,
 ): Task<Module> {
   const cache =
-    settings.cacheDir && disk && device.target.language === "opencl"
-      ? new DiskCache(disk, settings.cacheDir, [device.identity, settings.buildOptions, request.source], log)
+    settings.cacheDir && DiskCache && device.target.language === "opencl"
+      ? new DiskCache(settings.cacheDir, [device.identity, settings.buildOptions, request.source], log)
       : undefined;
   const binary = yield* wait(cache?.load());
   if (binary) {

@@ -4,7 +4,7 @@ import type { Activity } from "../engine.js";
 import type { Log } from "../log.js";
 import type { Transfers } from "../memory/transfers.js";
 import type { Files } from "../platform.js";
-import type { ProgramFiles } from "./program-files.js";
+import type { ProgramFiles } from "../files/program-files.js";
 
 /** What all the plans of one context share. */
 export interface Environment {
@@ -15,5 +15,5 @@ export interface Environment {
   readonly log: Log;
   /** Present if the settings dump or load anything. */
   readonly files: ProgramFiles | undefined;
-  readonly disk: Files | undefined;
+  readonly DiskCache: Files["DiskCache"] | undefined;
 }

@@ -19,10 +19,12 @@ type Binding =
   Register | { readonly slot: Slot; readonly type: ScalarName; readonly shape: readonly Register[] };
 
 const valueOf = (register: Register): ScalarValue => register.value;
+const clear = (slot: Slot): void => slot.clear();
 
 export class Executable {
   private readonly code: Assembler = new Assembler((stmt) => this.step(stmt));
   private readonly slots: Map<Buffer, Slot> = new Map();
+  private readonly allSlots: readonly Slot[];
   private readonly inputs: readonly Binding[];
   private readonly outputs: readonly Binding[];
 
@@ -35,6 +37,7 @@ export class Executable {
     this.inputs = plan.inputs.map((port) => this.binding(port));
     this.code.add(plan.body);
     this.outputs = plan.outputs.map((port) => this.binding(port));
+    this.allSlots = [...this.slots.values()];
   }
 
   /** Gives the plan holds of its own on the inputs. `run` must follow. */
@@ -52,7 +55,7 @@ export class Executable {
   /** Gives a hold on each output, and keeps none. */
   *run(): Task<Leaf<Allocation>[]> {
     try {
-      yield* this.code.run();
+      for (let task = this.code.start(); task; task = this.code.resume()) yield* task;
       if (this.status.unchecked) yield* this.status.check(this.plan);
       for (const binding of this.outputs) {
         if ("slot" in binding && !binding.slot.allocation) yield* binding.slot.prepare(false);
@@ -63,7 +66,7 @@ export class Executable {
       yield* this.status.check(this.plan);
       throw error;
     } finally {
-      for (const slot of this.slots.values()) slot.clear();
+      this.allSlots.forEach(clear);
     }
   }
 
@@ -100,7 +103,7 @@ export class Executable {
           if (from !== to) from.clear();
         };
       case "free":
-        return () => slots.forEach((slot) => slot.clear());
+        return () => slots.forEach(clear);
       case "constant":
         return () => this.constant(to, stmt.data);
       case "read": {

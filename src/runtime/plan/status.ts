@@ -42,7 +42,7 @@ export class Status {
     if (!this.unchecked || !memory) return;
     this.unchecked = false;
     this.memory = undefined;
-    yield* this.transfers.confirm(() => this.device.read(memory, 0, bytesOf(words)));
+    yield* wait(this.transfers.confirm(() => this.device.read(memory, 0, bytesOf(words))));
     if (words[STATUS.failed] === 0) {
       this.memory = memory;
       return;

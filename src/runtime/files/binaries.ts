@@ -1,13 +1,13 @@
 // The file that holds drivers' binaries. Some drivers crash on a damaged one, so each has a checksum.
 // Before each binary stands a line: "kenaz-binary <key> <checksum> <length in 12 digits>".
 
-import type { Files } from "../platform.js";
+import { digest } from "./disk.js";
 
 const HEADER = /^kenaz-binary (\w{64}) (\w{64}) (\d{12})\n$/;
 const HEADER_BYTES = "kenaz-binary ".length + 65 + 65 + 13;
 
 /** Each key is a digest. */
-export function packBinaries(binaries: Iterable<[string, Uint8Array]>, { digest }: Files): Uint8Array {
+export function packBinaries(binaries: Iterable<[string, Uint8Array]>): Uint8Array {
   const parts = [...binaries].flatMap(([key, binary]) => {
     const header = `kenaz-binary ${key} ${digest(binary)} ${String(binary.length).padStart(12, "0")}\n`;
     return [new TextEncoder().encode(header), binary];
@@ -22,7 +22,7 @@ export function packBinaries(binaries: Iterable<[string, Uint8Array]>, { digest 
 }
 
 /** Undefined if the file is damaged, or of another kind. */
-export function unpackBinaries(contents: Uint8Array, { digest }: Files): Map<string, Uint8Array> | undefined {
+export function unpackBinaries(contents: Uint8Array): Map<string, Uint8Array> | undefined {
   const binaries = new Map<string, Uint8Array>();
   for (let at = 0; at < contents.length;) {
     const header = HEADER.exec(new TextDecoder().decode(contents.subarray(at, (at += HEADER_BYTES))));

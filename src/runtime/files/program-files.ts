@@ -1,12 +1,13 @@
 // Dumps and loads source and binaries. A file holds every entry that a context built, each under a digest of
 // its generated source, so that a file made for other kernels is refused instead of run.
 
+import { readFile, writeFile } from "node:fs/promises";
 import type { Module } from "../../devices/device.js";
 import { ArgumentError, DeviceError } from "../../errors.js";
 import type { Settings } from "../config.js";
 import { messageOf } from "../log.js";
-import type { Files } from "../platform.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
+import { digest } from "./disk.js";
 
 const HEADING = /^\/\/ kenaz program ([0-9a-f]{64})\r?\n/m;
 
@@ -14,25 +15,12 @@ export class ProgramFiles {
   private readonly sources: Map<string, string> = new Map();
   private readonly binaries: Map<string, Uint8Array> = new Map();
 
-  private constructor(
-    private readonly settings: Settings,
-    private readonly files: Files,
-  ) {}
-
-  /** Undefined unless the settings dump or load something. */
-  static wantedBy(settings: Settings, files: Files | undefined): ProgramFiles | undefined {
-    const { dumpProgramTo, loadProgramFrom, dumpBinaryTo, loadBinaryFrom } = settings;
-    if (!(dumpProgramTo || loadProgramFrom || dumpBinaryTo || loadBinaryFrom)) return undefined;
-    if (files) return new ProgramFiles(settings, files);
-    throw new ArgumentError(
-      "There are no files here to dump programs to or load them from. Use compile's source.",
-    );
-  }
+  constructor(private readonly settings: Settings) {}
 
   /** The source to build in place of `generated`. It is dumped before the build, which may fail. */
   async source(entry: string, generated: string): Promise<string> {
     const { loadProgramFrom, dumpProgramTo } = this.settings;
-    const key = this.files.digest(generated);
+    const key = digest(generated);
     const source = loadProgramFrom ? await this.loadSource(loadProgramFrom, entry, key) : generated;
     if (dumpProgramTo) {
       this.sources.set(key, `// kenaz program ${key}\n${source}${source.endsWith("\n") ? "" : "\n"}`);
@@ -44,17 +32,17 @@ export class ProgramFiles {
   async loadBinary(entry: string, generated: string): Promise<Uint8Array | undefined> {
     const path = this.settings.loadBinaryFrom;
     if (!path) return undefined;
-    const binaries = unpackBinaries(await this.read(path), this.files);
+    const binaries = unpackBinaries(await this.read(path));
     if (!binaries) throw new ArgumentError(`${path} is damaged, or was not written by dumpBinaryTo.`);
-    return binaries.get(this.files.digest(generated)) ?? lacks(path, entry);
+    return binaries.get(digest(generated)) ?? lacks(path, entry);
   }
 
   async dumpBinary(generated: string, module: Module): Promise<void> {
     const path = this.settings.dumpBinaryTo;
     if (!path) return;
     if (!module.binary) throw new DeviceError("The device's driver gives no binaries to dump.");
-    this.binaries.set(this.files.digest(generated), await module.binary());
-    await this.write(path, packBinaries(this.binaries, this.files));
+    this.binaries.set(digest(generated), await module.binary());
+    await this.write(path, packBinaries(this.binaries));
   }
 
   /** Makes the dumps exist, though nothing has been built. */
@@ -74,13 +62,13 @@ export class ProgramFiles {
   }
 
   private read(path: string): Promise<Uint8Array> {
-    return this.files.read(path).catch((error) => {
+    return readFile(path).catch((error) => {
       throw new ArgumentError(`Cannot read ${path}: ${messageOf(error)}`);
     });
   }
 
   private write(path: string, data: Uint8Array): Promise<void> {
-    return this.files.write(path, data).catch((error) => {
+    return writeFile(path, data).catch((error) => {
       throw new ArgumentError(`Cannot write ${path}: ${messageOf(error)}`);
     });
   }
