@@ -66,10 +66,15 @@ function nbody(...axes: T[]): T[] {
   return axes.map((_, d) => tf.concat(pulls.map((pull) => pull[d])));
 }
 
+/** A convolution is the faster way on wasm, and a sum of slices on WebGPU. */
 function heat(steps: number, start: T): T {
   const border: [number, number] = [1, 1];
+  const cross = tf.tensor4d([0, 0.2, 0, 0.2, 0.2, 0.2, 0, 0.2, 0], [3, 3, 1, 1]);
   return iterate(steps, start, (grid) => {
     const padded = tf.mirrorPad(grid, [border, border], "symmetric");
+    if (tf.getBackend() === "wasm") {
+      return tf.reshape(tf.conv2d(tf.expandDims<tf.Tensor3D>(padded, 2), cross, 1, "valid"), grid.shape);
+    }
     const shifted = (down: number, right: number): T => tf.slice(padded, [1 + down, 1 + right], grid.shape);
     return tf.mul(tf.addN([grid, shifted(-1, 0), shifted(1, 0), shifted(0, -1), shifted(0, 1)]), 0.2);
   });
