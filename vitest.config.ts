@@ -10,5 +10,5 @@ export default defineConfig({
       { find: /^kenaz\/(io|testing)$/, replacement: source("$1/index.ts") },
     ],
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: { include: ["{test,examples}/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
 });

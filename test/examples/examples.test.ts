@@ -1,0 +1,44 @@
+// Runs each example as a user would. Each checks its own result, and must then exit by itself.
+
+import { execFile } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { describe, expect, test } from "vitest";
+import { compiledBackends } from "../support/backends.js";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+
+/** The two long ones would take minutes on a software WebGPU adapter. */
+const BACKENDS = {
+  "flights.ts": ["cpu", "opencl", "webgpu"],
+  "image.ts": ["cpu", "webgpu"],
+  "kmeans.ts": ["cpu", "opencl"],
+  "graph.ts": ["cpu", "webgpu"],
+  "options.ts": ["cpu", "opencl"],
+  "simulation.ts": ["cpu", "opencl"],
+  "arrow.ts": ["cpu"],
+  "renderer.ts": ["webgpu"],
+};
+
+test("every example is listed here, or is a test itself", () => {
+  const files = readdirSync(`${root}/examples`).filter((name) => /(?<!\.test)\.ts$/.test(name));
+  expect(files.sort()).toEqual([...Object.keys(BACKENDS), "files.ts"].sort());
+});
+
+describe.each([...new Set(compiledBackends.map(({ backend }) => backend))])("on %s", (backend) => {
+  const examples = Object.entries(BACKENDS).flatMap(([name, backends]) =>
+    backends.includes(backend) ? name : [],
+  );
+
+  test.each(examples)("%s", async (name) => {
+    const options = { cwd: root, env: { ...process.env, KENAZ_BACKEND: backend }, timeout: 110_000 };
+    const { stdout, stderr } = await promisify(execFile)(
+      process.execPath,
+      ["--import", "tsx", `examples/${name}`],
+      options,
+    );
+    expect(stdout).toMatch(/\nThe result agrees with .*\n$/);
+    expect(stderr).not.toMatch(/kenaz/i);
+  });
+});
