@@ -34,7 +34,7 @@ function importDirection([folder, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ["**/dist", "bench/cache", "bench/results", "examples/output"] },
+  { ignores: ["**/dist", "bench/cache", "bench/results", "examples/output", "test/docs/extracted"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -45,6 +45,11 @@ export default defineConfig(
   {
     files: ["**/*.{js,mjs,cjs}"],
     languageOptions: { globals: { console: "readonly", process: "readonly", URL: "readonly" } },
+  },
+  {
+    files: ["**/*.cjs"],
+    languageOptions: { sourceType: "commonjs" },
+    rules: { "@typescript-eslint/no-require-imports": "off" },
   },
   {
     files: ["src/**/*.ts"],

@@ -1,0 +1,1 @@
+require("./backends.cjs")(require("kenaz"), require("kenaz/io"));
