@@ -1,25 +1,19 @@
 // An entry's arguments and results as flat values: their leaves, in order.
 
-import { ArgumentError } from "../errors.js";
 import type { Entry, Host } from "../index.js";
 import { assembleOutput } from "../ir/host/index.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarValue, type TypedArray } from "../ir/scalars.js";
-import { DEFINITION, type Definition, type Schema } from "../ir/signature.js";
+import type { Schema } from "../ir/signature.js";
+import { definitionOf } from "../runtime/definition.js";
 import type { FileContents } from "./encoding.js";
 import { readTyped, type ReadOptions } from "./read.js";
 import type { DataType, DataValue } from "./value.js";
 
 const OFFSETS: Schema = { kind: "scalar", type: "i32" };
 
-export function definitionOf(entry: unknown): Definition {
-  const definition = (entry as { [DEFINITION]?: Definition } | undefined)?.[DEFINITION];
-  if (!definition) throw new ArgumentError("Expected an entry, as made by entry(name, parameters, body).");
-  return definition;
-}
-
 /** The types of the flat values that stand for one of `schema`, inside arrays of shape `outer`. */
-export function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
+function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
   switch (schema.kind) {
     case "scalar":
       return [{ type: schema.type, shape: outer }];
@@ -42,7 +36,8 @@ function leafOf(value: DataValue): Leaf {
 
 type HostLeaf = ScalarValue | TypedArray | { data: TypedArray; shape: number[] };
 
-function takeApart(schema: Schema, host: unknown): DataValue[] {
+/** The inverse of reading: the flat values of `host`, which is as `run` gives it. */
+export function takeApart(schema: Schema, host: unknown): DataValue[] {
   const fields = host as Record<string, unknown>;
   switch (schema.kind) {
     case "scalar": {
