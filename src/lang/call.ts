@@ -49,10 +49,9 @@ export function callEntry(definition: Definition, args: readonly unknown[]): Tre
   if (!activeTracer()) {
     misuse(`The ${name} was called outside any entry. To run it, use \`await ctx.run(entry, ...args)\`.`);
   }
-  // As for any function, spare arguments are ignored: `xs.map(entry)` passes an index too.
-  if (args.length < parameters.length) {
+  if (args.length !== parameters.length) {
     misuse(
-      `The ${name} takes (${parameters.map(describeSchema).join(", ")}), but got ${args.length} arguments.`,
+      `The ${name} takes (${parameters.map(describeSchema).join(", ")}), but got ${args.length} argument${args.length === 1 ? "" : "s"}.`,
     );
   }
   const ports = parameters.flatMap((schema, k) => {

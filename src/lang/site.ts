@@ -83,7 +83,7 @@ export function mark(): Mark {
 }
 
 /** "at name (file:1:2)" and "at file:1:2" in V8, "name@file:1:2" elsewhere. */
-const FRAME = /^(?:\s*at (?:[^(/\\]* \((?=.*\)$))?|[^@\n]*@)(.+):(\d+):\d+\)?$/m;
+const FRAME = /^(?:\s*at (?:[^(/\\\n]* \((?=.*\)$))?|[^@\n]*@)(.+):(\d+):\d+\)?$/m;
 
 /** The user's `file:line`, or "" where the engine does not tell. */
 export function site(where: Mark = mark()): string {

@@ -31,17 +31,17 @@ export function hoist(size: Atom): Level | undefined {
       exact = false;
     } else if (stmt) copy.stmts([stmt]);
   }
-  return { size: copy.atom(size), exact };
+  // The check on the size stays inside the block, which may never run, or be dropped.
+  const outside = copy.atom(size);
+  return { size: t.isSize(outside) ? outside : t.noteSize(op("max", outside, 0)), exact };
 }
 
 /** What a level of one element, made in a block that has closed, says of all the elements. */
 export function generalise(level: Level): Level {
-  const t = tracer();
   const outside = hoist(level.size);
-  if (!outside) return { size: int(0), exact: false };
-  // The check on the size stays inside the block, which may never run.
-  const size = t.isSize(outside.size) ? outside.size : t.noteSize(op("max", outside.size, 0));
-  return { size, exact: level.exact && outside.exact };
+  return outside
+    ? { size: outside.size, exact: level.exact && outside.exact }
+    : { size: int(0), exact: false };
 }
 
 /** Gives the outermost arrays their lengths, where these are not known. */

@@ -4,7 +4,7 @@ import { describeSchema, leafCount } from "../ir/host/index.js";
 import { MAX_SIZE, type ScalarName } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
 import { NO_FIELDS } from "./arrays.js";
-import { atomOf, bitcast, convert, TracedScalar } from "./scalar.js";
+import { atomOf, bitcast, computed, convert, TracedScalar } from "./scalar.js";
 import type { Dimension, Nest, ScalarType, Spec, Traced, Type } from "./signatures.js";
 import { misuse, operation } from "./site.js";
 import type { Arr, Bool, F32, F64, I16, I32, I64, I8, Ragged, Scalar, U16, U32, U64, U8 } from "./types.js";
@@ -36,9 +36,8 @@ export function checkPortable(schema: Schema, what: string, inArray: boolean = f
 
 function scalarType<V extends Scalar>(type: V["type"]): ScalarType<V> {
   const make = operation((x: unknown) => {
-    const atom =
-      x instanceof TracedScalar ? convert(type, atomOf(x)) : literal(type, x, `The argument of \`${type}\``);
-    return new TracedScalar(atom);
+    if (x instanceof TracedScalar) return computed(convert(type, atomOf(x)));
+    return new TracedScalar(literal(type, x, `The argument of \`${type}\``));
   });
   return Object.assign(make, { [SCHEMA]: { kind: "scalar", type } }) as unknown as ScalarType<V>;
 }

@@ -4,7 +4,7 @@ import { integerRange } from "../ir/evaluate.js";
 import { describeSchema, describeValue } from "../ir/host/index.js";
 import { constant, type Atom, type Const } from "../ir/nodes.js";
 import { isBigInt, isInteger, type ScalarName } from "../ir/scalars.js";
-import { SCHEMA, type Schema } from "../ir/signature.js";
+import { DEFINITION, SCHEMA, type Definition, type Schema } from "../ir/signature.js";
 import { callBack, misuse } from "./site.js";
 import { activeTracer, type Scope } from "./tracer.js";
 import { scalar, schemaOf, type ArrayTree, type Tree } from "./tree.js";
@@ -113,6 +113,13 @@ function conform(tree: Tree, schema: Schema, spareFields: boolean): Tree | undef
   return items.every((item) => item !== undefined) ? { ...schema, items } : undefined;
 }
 
+/** Extends the path to a field, as in "The state, at .a[1],". */
+function within(what: string, step: string): string {
+  return /, at [.[].*,$/.test(what)
+    ? `${what.slice(0, -1)}${step},`
+    : `${what.replace(/,$/, "")}, at ${step},`;
+}
+
 /** A value of this schema, which gives literals their types. `spareFields` lets records have more fields. */
 export function typedTree(value: unknown, schema: Schema, what: string, spareFields: boolean = false): Tree {
   const refuse = (fix: string): never =>
@@ -128,14 +135,14 @@ export function typedTree(value: unknown, schema: Schema, what: string, spareFie
   if (schema.kind === "scalar") return scalar(literal(schema.type, value, what));
   if (schema.kind === "tuple" && Array.isArray(value) && value.length === schema.items.length) {
     const items = schema.items.map((item, k) =>
-      typedTree(value[k], item, `${what}, at [${k}],`, spareFields),
+      typedTree(value[k], item, within(what, `[${k}]`), spareFields),
     );
     return { ...schema, items };
   }
   if (schema.kind === "record" && isRecord(value)) {
     if (!spareFields && Object.keys(value).some((name) => !schema.names.includes(name))) refuse("");
     const field = (item: Schema, name: string): Tree =>
-      typedTree(value[name], item, `${what}, at .${name},`, spareFields);
+      typedTree(value[name], item, within(what, `.${name}`), spareFields);
     return { ...schema, items: schema.items.map((item, k) => field(item, schema.names[k])) };
   }
   return refuse(schema.kind === "array" ? MAKE_ARRAY : "");
@@ -172,7 +179,10 @@ export function arrayTree(value: unknown, what: string): ArrayTree {
 /** Runs a user's callback, and gives what it returns. `what` names the callback. */
 export function invoke(callback: unknown, args: readonly unknown[], what: string): unknown {
   if (typeof callback !== "function") misuse(`${what} must be a function, but is ${describe(callback)}.`);
-  const result = callBack(callback as () => unknown, args);
+  // An entry counts its arguments, and may not want the index that `map` offers.
+  const wanted =
+    DEFINITION in callback ? (callback[DEFINITION] as Definition).parameters.length : args.length;
+  const result = callBack(callback as () => unknown, args.slice(0, wanted));
   if (result === undefined) {
     misuse(`${what} returned nothing. Add a \`return\`, or put a record in parentheses: \`() => ({ x })\`.`);
   }

@@ -2,8 +2,9 @@
 
 import { ProgramError } from "../errors.js";
 import { describeFailure } from "../ir/failure.js";
-import type { StmtOf, ValueType } from "../ir/nodes.js";
+import type { Atom, Block, StmtOf, ValueType, Var } from "../ir/nodes.js";
 import { MAX_SIZE } from "../ir/scalars.js";
+import { usedBy } from "../ir/walk.js";
 import { allocate, List, type Value } from "./list.js";
 import { holdsBools, type Machine, type Step } from "./machine.js";
 
@@ -35,10 +36,28 @@ export function literal(stmt: StmtOf<"literal">, m: Machine): Step {
   return m.step(stmt, () => [array]);
 }
 
+/** The leading sizes of `array` that are the same on every run of the block that makes it. */
+function steadySizes(block: Block, array: Atom, outside: readonly Atom[]): Atom[] {
+  const maker = block.stmts.find((stmt) => stmt.kind === "tabulate" && stmt.out.includes(array as Var));
+  if (!maker || (maker.args[0].kind === "var" && !outside.includes(maker.args[0]))) return [];
+  const [body] = maker.blocks;
+  return [maker.args[0], ...steadySizes(body, body.results[maker.out.indexOf(array as Var)], outside)];
+}
+
 export function tabulate(stmt: StmtOf<"tabulate">, m: Machine): Step {
   const { params, results, run } = m.compile(stmt.blocks[0]);
   const r = m.registers;
+  const [body] = stmt.blocks;
+  const rows = body.results.filter((result) => result.rank > 0);
+  const shapes = rows.map((row) => m.placesOf(steadySizes(body, row, usedBy(stmt))));
   return m.step(stmt, ([count]) => {
+    // An array that is too large is refused before it fills the memory.
+    for (const shape of shapes) {
+      checkCount(
+        m.read<number>(shape).reduce((total, size) => total * Math.max(size, 0), count as number),
+        stmt.site,
+      );
+    }
     const arrays = stmt.out.map((array) => allocate(array, count as number));
     for (let i = 0; i < (count as number); i++) {
       r[params[0]] = i;
