@@ -1,129 +1,22 @@
-// The only file that knows koffi: it loads the system's OpenCL loader and declares the calls of OpenCL 1.2
-// that we make. It registers no type names, which koffi would refuse to a second copy of this module.
+// The only file that uses koffi: it loads the system's OpenCL loader and binds its calls. It registers no
+// type names, which koffi would refuse to a second copy of this module.
 
+import { closeSync, openSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { DeviceError } from "../../errors.js";
+import { PARAMETERS, STATUS, type Calls, type Handle, type Native } from "./calls.js";
 
-/** An object of the driver's, or an address. */
-export type Handle = bigint;
-/** What a pointer parameter takes. A typed array is passed in place. */
-type Pointer = Handle | ArrayBufferView | null;
-/** A list that the call fills with one value. */
-type Out<T> = T[];
-type Status = number;
+export type { Handle };
 
-/** `async` runs on another thread, and does not keep its arguments alive. */
-type Native<A extends unknown[], R> = ((...args: A) => R) & {
-  async(...args: [...A, (error: unknown, result: R) => void]): void;
-};
-type Query<A extends unknown[]> = Native<
-  [...A, name: number, size: number, into: Pointer, needed: Out<number> | null],
-  Status
->;
-type Counting = Native<[object: Handle], Status>;
-type Events = [waitCount: 0, waitList: null, event: Out<Handle> | null];
-type Creating<A extends unknown[]> = Native<[...A, status: Out<Status>], Handle>;
-type Transfer = Native<
-  [queue: Handle, memory: Handle, blocking: number, offset: number, bytes: number, host: Pointer, ...Events],
-  Status
->;
-
-export interface Calls {
-  clGetPlatformIDs: Native<[room: number, into: Pointer, count: Out<number> | null], Status>;
-  clGetDeviceIDs: Native<
-    [platform: Handle, type: number, room: number, into: Pointer, count: Out<number> | null],
-    Status
-  >;
-  clGetPlatformInfo: Query<[platform: Handle]>;
-  clGetDeviceInfo: Query<[device: Handle]>;
-  clGetCommandQueueInfo: Query<[queue: Handle]>;
-  clGetMemObjectInfo: Query<[memory: Handle]>;
-  clGetProgramInfo: Query<[program: Handle]>;
-  clGetProgramBuildInfo: Query<[program: Handle, device: Handle]>;
-  clGetKernelInfo: Query<[kernel: Handle]>;
-  clGetKernelWorkGroupInfo: Query<[kernel: Handle, device: Handle]>;
-  clGetEventInfo: Query<[event: Handle]>;
-  clGetEventProfilingInfo: Query<[event: Handle]>;
-  clCreateContext: Creating<[properties: Pointer, count: 1, devices: Pointer, notify: null, data: null]>;
-  clCreateCommandQueue: Creating<[context: Handle, device: Handle, properties: number]>;
-  clCreateBuffer: Creating<[context: Handle, flags: number, bytes: number, host: null]>;
-  clCreateProgramWithSource: Creating<[context: Handle, count: 1, texts: Pointer, lengths: Pointer]>;
-  clCreateProgramWithBinary: Creating<
-    [context: Handle, count: 1, devices: Pointer, lengths: Pointer, binaries: Pointer, each: null]
-  >;
-  clCreateKernel: Creating<[program: Handle, name: string]>;
-  clBuildProgram: Native<
-    [program: Handle, count: 1, devices: Pointer, options: string, notify: null, data: null],
-    Status
-  >;
-  clSetKernelArg: Native<[kernel: Handle, index: number, bytes: number, value: Pointer], Status>;
-  clEnqueueNDRangeKernel: Native<
-    [queue: Handle, kernel: Handle, rank: 1, offset: null, global: number[], local: number[], ...Events],
-    Status
-  >;
-  clEnqueueReadBuffer: Transfer;
-  clEnqueueWriteBuffer: Transfer;
-  clEnqueueCopyBuffer: Native<
-    [queue: Handle, from: Handle, to: Handle, fromOffset: number, toOffset: number, bytes: number, ...Events],
-    Status
-  >;
-  clEnqueueMapBuffer: Creating<
-    [queue: Handle, memory: Handle, blocking: number, flags: number, offset: number, bytes: number, ...Events]
-  >;
-  clEnqueueUnmapMemObject: Native<[queue: Handle, memory: Handle, address: Handle, ...Events], Status>;
-  clWaitForEvents: Native<[count: 1, events: Pointer], Status>;
-  clFlush: Counting;
-  clRetainCommandQueue: Counting;
-  clReleaseCommandQueue: Counting;
-  clReleaseMemObject: Counting;
-  clReleaseProgram: Counting;
-  clReleaseKernel: Counting;
-  clReleaseEvent: Counting;
+/** What only Linux needs, or can do. */
+interface System {
+  /** Runs `task` while no other thread runs one. PoCL crashes if two threads start it at once. */
+  alone<T>(task: () => Promise<T>): Promise<T>;
+  /** Asks for huge pages under host memory: they are far cheaper to fault in and to look up. */
+  preferHugePages?(address: Handle, bytes: number): void;
 }
 
-const QUERY = "uint32_t, size_t, void *, _Out_ size_t *";
-const EVENTS = "uint32_t, void *, _Out_ void **";
-const STATUS = "_Out_ int32_t *";
-const TRANSFER = `void *, void *, uint32_t, size_t, size_t, void *, ${EVENTS}`;
-
-/** The parameters in C. A call that ends in `STATUS` gives a pointer, and every other a status. */
-const PARAMETERS: Readonly<Record<keyof Calls, string>> = {
-  clGetPlatformIDs: "uint32_t, void *, _Out_ uint32_t *",
-  clGetDeviceIDs: "void *, uint64_t, uint32_t, void *, _Out_ uint32_t *",
-  clGetPlatformInfo: `void *, ${QUERY}`,
-  clGetDeviceInfo: `void *, ${QUERY}`,
-  clGetCommandQueueInfo: `void *, ${QUERY}`,
-  clGetMemObjectInfo: `void *, ${QUERY}`,
-  clGetProgramInfo: `void *, ${QUERY}`,
-  clGetProgramBuildInfo: `void *, void *, ${QUERY}`,
-  clGetKernelInfo: `void *, ${QUERY}`,
-  clGetKernelWorkGroupInfo: `void *, void *, ${QUERY}`,
-  clGetEventInfo: `void *, ${QUERY}`,
-  clGetEventProfilingInfo: `void *, ${QUERY}`,
-  clCreateContext: `void *, uint32_t, void *, void *, void *, ${STATUS}`,
-  clCreateCommandQueue: `void *, void *, uint64_t, ${STATUS}`,
-  clCreateBuffer: `void *, uint64_t, size_t, void *, ${STATUS}`,
-  clCreateProgramWithSource: `void *, uint32_t, void *, void *, ${STATUS}`,
-  clCreateProgramWithBinary: `void *, uint32_t, void *, void *, void *, void *, ${STATUS}`,
-  clCreateKernel: `void *, const char *, ${STATUS}`,
-  clBuildProgram: "void *, uint32_t, void *, const char *, void *, void *",
-  clSetKernelArg: "void *, uint32_t, size_t, void *",
-  clEnqueueNDRangeKernel: `void *, void *, uint32_t, void *, const size_t *, const size_t *, ${EVENTS}`,
-  clEnqueueReadBuffer: TRANSFER,
-  clEnqueueWriteBuffer: TRANSFER,
-  clEnqueueCopyBuffer: `void *, void *, void *, size_t, size_t, size_t, ${EVENTS}`,
-  clEnqueueMapBuffer: `void *, void *, uint32_t, uint64_t, size_t, size_t, ${EVENTS}, ${STATUS}`,
-  clEnqueueUnmapMemObject: `void *, void *, void *, ${EVENTS}`,
-  clWaitForEvents: "uint32_t, void *",
-  clFlush: "void *",
-  clRetainCommandQueue: "void *",
-  clReleaseCommandQueue: "void *",
-  clReleaseMemObject: "void *",
-  clReleaseProgram: "void *",
-  clReleaseKernel: "void *",
-  clReleaseEvent: "void *",
-};
-
-export interface OpenCL extends Calls {
+export interface OpenCL extends Calls, System {
   /** Of a pointer, and of a `size_t`. */
   readonly pointerBytes: number;
   /** A C array of pointers or sizes. The caller keeps alive any data whose address goes in. */
@@ -142,6 +35,7 @@ interface Library {
 interface Koffi {
   load(path: string | null): Library;
   config(settings?: Record<string, number>): Record<string, number>;
+  errno(): number;
   sizeof(type: string): number;
   address(data: Uint8Array): bigint;
   view(address: bigint, bytes: number): ArrayBuffer;
@@ -182,12 +76,56 @@ function deepenStacks(koffi: Koffi): boolean {
   }
 }
 
+const [RTLD_LAZY, LOCK_EX_NB, EWOULDBLOCK, MADV_HUGEPAGE] = [1, 6, 11, 14];
+const PAGE_BYTES = 1n << 16n;
+
+function inLibc(koffi: Koffi, prototype: string): (...args: unknown[]) => number {
+  return koffi.load(null).func(prototype) as (...args: unknown[]) => number;
+}
+
+/** Threads share no JavaScript, but can lock the folder of their process. Closing it unlocks it. */
+function openProcessFolder(): number | undefined {
+  try {
+    return openSync("/proc/self", "r");
+  } catch {
+    return undefined;
+  }
+}
+
+function bindSystem(koffi: Koffi): System {
+  if (process.platform !== "linux") return { alone: (task) => task() };
+  const flock = inLibc(koffi, "int flock(int, int)");
+  const madvise = inLibc(koffi, "int madvise(void *, size_t, int)");
+  return {
+    async alone(task) {
+      const folder = openProcessFolder();
+      if (folder === undefined) return task();
+      try {
+        while (flock(folder, LOCK_EX_NB) !== 0 && koffi.errno() === EWOULDBLOCK) await setTimeout(5);
+        return await task();
+      } finally {
+        closeSync(folder);
+      }
+    },
+    preferHugePages(address, bytes) {
+      const [start, end] = [
+        (address + PAGE_BYTES - 1n) & -PAGE_BYTES,
+        (address + BigInt(bytes)) & -PAGE_BYTES,
+      ];
+      madvise(start, end - start, MADV_HUGEPAGE);
+    },
+  };
+}
+
 function openLoader(koffi: Koffi): Library {
   const names = LOADERS[process.platform] ?? UNIX_LOADERS;
   const reasons: string[] = [];
   for (const name of names) {
     try {
-      return koffi.load(name);
+      const library = koffi.load(name);
+      // koffi unloads a library when a worker ends, though the driver's threads go on. This keeps it.
+      if (process.platform === "linux") inLibc(koffi, "void *dlopen(const char *, int)")(name, RTLD_LAZY);
+      return library;
     } catch (error) {
       reasons.push(messageOf(error));
     }
@@ -214,6 +152,7 @@ async function bind(): Promise<OpenCL> {
   const inFlight = new Set<unknown>();
   return {
     ...declare(openLoader(koffi)),
+    ...bindSystem(koffi),
     pointerBytes,
     words(...values) {
       const words = values.map((value) => (typeof value === "object" ? koffi.address(value) : BigInt(value)));

@@ -14,7 +14,11 @@ export interface Buffer extends Memory {
 }
 
 /** Up to this many bytes, copying the caller's data is quicker than waiting until the driver has. */
-const STAGED_BYTES = 16 << 10;
+const STAGED_BYTES = 64 << 10;
+/** Bytes, into fresh memory. */
+const COPIED_PER_MILLISECOND = 2 << 20;
+const HUGE_BYTES = 4 << 20;
+const ONE_WORD = new Uint8Array(4);
 
 function then<T>(waiting: Awaitable<void>, next: () => Awaitable<T>): Awaitable<T> {
   return waiting ? waiting.then(next) : next();
@@ -62,8 +66,15 @@ export class Buffers {
 
   /** A driver may find that it has no room only when the memory is first used. */
   private claim(buffer: Buffer): Buffer {
+    const { cl, queue, hardware } = this;
     try {
-      this.queue.add({ ...this.writing(buffer, new Uint8Array(4)), task: `allocate ${buffer.bytes} bytes` });
+      if (hardware.kind === "cpu" && cl.preferHugePages && buffer.bytes >= HUGE_BYTES) {
+        const address = this.startMapping(buffer, buffer.bytes, CL.MAP_READ);
+        cl.preferHugePages(address, buffer.bytes);
+        queue.add(this.unmapping(buffer, address));
+      } else {
+        queue.add({ ...this.writing(buffer, ONE_WORD), task: `allocate ${buffer.bytes} bytes` });
+      }
       return buffer;
     } catch (error) {
       this.release(buffer);
@@ -79,20 +90,27 @@ export class Buffers {
     for (const buffer of this.live) this.release(buffer);
   }
 
+  /** Has finished with `data` when it returns. */
   write(buffer: Buffer, data: Uint8Array): Awaitable<void> {
+    const { queue } = this;
     if (data.length === 0) return;
-    if (data.length > STAGED_BYTES) return this.queue.perform(this.writing(buffer, data));
-    return this.queue.submit(this.writing(buffer, new Uint8Array(data)));
+    if (data.length <= STAGED_BYTES) return queue.submit(this.writing(buffer, new Uint8Array(data)));
+    // A blocking write saves a copy, but must not wait behind long work. A first small write finds out.
+    queue.add(this.writing(buffer, ONE_WORD));
+    const busy = queue.finish(data.length / COPIED_PER_MILLISECOND);
+    if (!busy) return queue.submit(this.writing(buffer, data, CL.TRUE));
+    const copy = new Uint8Array(data);
+    return busy.then(() => queue.perform(this.writing(buffer, copy)));
   }
 
-  private writing({ handle }: Buffer, data: Uint8Array): Command {
+  private writing({ handle }: Buffer, data: Uint8Array, blocking: number = CL.FALSE): Command {
     const { cl, queue } = this;
     return {
       task: "write to a buffer",
-      work: data.length,
-      holds: data,
+      work: blocking ? 0 : data.length,
+      holds: blocking ? undefined : data,
       enqueue: (event) =>
-        cl.clEnqueueWriteBuffer(queue.handle, handle, CL.FALSE, 0, data.length, data, 0, null, event),
+        cl.clEnqueueWriteBuffer(queue.handle, handle, blocking, 0, data.length, data, 0, null, event),
     };
   }
 
@@ -143,30 +161,8 @@ export class Buffers {
   map(buffer: Buffer, bytes: number, mode: "read" | "write"): Awaitable<Mapping> {
     const { cl, queue } = this;
     if (bytes === 0) return then(queue.finish(), () => ({ data: new Uint8Array(0), unmap: () => undefined }));
-    const flags = mode === "read" ? CL.MAP_READ : CL.MAP_WRITE;
-    let address = 0n;
-    const enqueue = (event: Handle[]): number => {
-      const status = [0];
-      address = cl.clEnqueueMapBuffer(
-        queue.handle,
-        buffer.handle,
-        CL.FALSE,
-        flags,
-        0,
-        bytes,
-        0,
-        null,
-        event,
-        status,
-      );
-      return status[0];
-    };
-    const unmap = (): Awaitable<void> =>
-      queue.submit({
-        task: "unmap a buffer",
-        work: 0,
-        enqueue: (event) => cl.clEnqueueUnmapMemObject(queue.handle, buffer.handle, address, 0, null, event),
-      });
+    const address = this.startMapping(buffer, bytes, mode === "read" ? CL.MAP_READ : CL.MAP_WRITE);
+    const unmap = (): Awaitable<void> => queue.submit(this.unmapping(buffer, address));
     const lend = (): Awaitable<Mapping> => {
       const memory = cl.view(address, bytes);
       if (!memory) return then(unmap(), () => this.mapByCopy(buffer, bytes, mode));
@@ -178,7 +174,40 @@ export class Buffers {
         },
       };
     };
-    return then(queue.perform({ task: "map a buffer", work: 0, enqueue }), lend);
+    return then(queue.finish(), lend);
+  }
+
+  /** The address is known at once, but the contents are there only when the queue has finished. */
+  private startMapping({ handle }: Buffer, bytes: number, flags: number): Handle {
+    const { cl, queue } = this;
+    let address = 0n;
+    const enqueue = (event: Handle[]): number => {
+      const status = [0];
+      address = cl.clEnqueueMapBuffer(
+        queue.handle,
+        handle,
+        CL.FALSE,
+        flags,
+        0,
+        bytes,
+        0,
+        null,
+        event,
+        status,
+      );
+      return status[0];
+    };
+    queue.add({ task: `map ${bytes} bytes`, work: 0, enqueue });
+    return address;
+  }
+
+  private unmapping({ handle }: Buffer, address: Handle): Command {
+    const { cl, queue } = this;
+    return {
+      task: "unmap a buffer",
+      work: 0,
+      enqueue: (event) => cl.clEnqueueUnmapMemObject(queue.handle, handle, address, 0, null, event),
+    };
   }
 
   private mapByCopy(buffer: Buffer, bytes: number, mode: "read" | "write"): Awaitable<Mapping> {

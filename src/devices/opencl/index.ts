@@ -39,7 +39,7 @@ function candidate({ platform, device, kind, f64 }: Hardware, open: Candidate["o
 
 async function candidates(): Promise<Candidate[]> {
   const cl = await loadOpenCL();
-  return (await (found ??= findHardware(cl))).map((hardware) =>
+  return (await (found ??= cl.alone(() => findHardware(cl)))).map((hardware) =>
     candidate(hardware, async (options) => {
       const context = await contextFor(hardware);
       const properties = options.profiling ? CL.QUEUE_PROFILING_ENABLE : 0;

@@ -80,12 +80,12 @@ export class Queue {
     check(this.cl.clFlush(this.handle), "start its queue");
   }
 
-  /** Waits for every command, and throws the first failure. */
-  finish(): Awaitable<void> {
+  /** Waits for every command, and throws the first failure. It gives a promise only after `pollTime`. */
+  finish(pollTime: number = this.work <= SHORT_WORK ? POLL_TIME : 0): Awaitable<void> {
     const last = this.pending.at(-1);
     if (!last) return;
     this.flush();
-    const deadline = performance.now() + (this.work <= SHORT_WORK ? POLL_TIME : 0);
+    const deadline = performance.now() + pollTime;
     while (this.running) {
       if (performance.now() >= deadline) return this.sleepUntil(last);
     }

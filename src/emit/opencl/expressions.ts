@@ -1,6 +1,6 @@
 // The OpenCL C for operations on values. Operands are names or literals.
 
-import type { StmtOf } from "../../ir/nodes.js";
+import type { Atom, StmtOf } from "../../ir/nodes.js";
 import type { Op } from "../../ir/ops.js";
 import { isFloat, isSigned } from "../../ir/scalars.js";
 import type { Helpers } from "./helpers.js";
@@ -24,9 +24,6 @@ const INFIX: Readonly<Partial<Record<Op, string>>> = {
   le: "<=",
 };
 
-/** The functions that OpenCL C does not call by the operation's name. */
-const RENAMED: Readonly<Partial<Record<Op, string>>> = { mad: "fma", mulHigh: "mul_hi", round: "rint" };
-
 /** Signed overflow is undefined in C, so these run on unsigned values. */
 const WRAPPING: ReadonlySet<Op> = new Set<Op>(["add", "sub", "mul", "neg", "shl"]);
 
@@ -47,15 +44,14 @@ const negated = (text: string): string => `-${text.startsWith("-") ? `(${text})`
 
 export function operation(stmt: StmtOf<"prim">, operands: readonly string[], helpers: Helpers): string {
   const { op, args, out } = stmt;
-  const [[from], [to], [x, y, z]] = [args, out, operands];
+  const [[from], [to], [x, y]] = [args, out, operands];
   if (isSigned(from.type) && WRAPPING.has(op)) {
     const [p, q] = args.map((arg, k) => reinterpret(operands[k], arg, unsignedLike(arg)));
     return reinterpret(op === "neg" ? negated(p) : `${p} ${INFIX[op]} ${q}`, unsignedLike(to), to);
   }
   switch (op) {
     case "select":
-      // A vector test must be as wide as the values that it chooses between.
-      return `${from.lanes > 1 && isWide(to) ? `convert_long${to.lanes}(${x})` : x} ? ${y} : ${z}`;
+      return select(args, operands, helpers);
     case "convert":
       return convert(x, from, to);
     case "bitcast":
@@ -68,16 +64,44 @@ export function operation(stmt: StmtOf<"prim">, operands: readonly string[], hel
       return isFloat(from.type) ? `fabs(${x})` : absolute(x, from);
     case "popcount":
     case "clz":
-      return convert(`${op}(${x})`, from, to);
-    case "ctz": {
-      const bits = reinterpret(x, from, unsignedLike(from));
-      return convert(`popcount(~${bits} & (${bits} - 1u))`, unsignedLike(from), to);
-    }
+    case "ctz":
+      return countBits(op, x, from, helpers);
+    case "mulHigh":
+      return mulHigh(x, y, from);
+    case "floor":
+    case "ceil":
+    case "trunc":
+    case "round":
+      return `${helpers.rounding(op === "round" ? "rint" : op, to)}(${x})`;
   }
   if (op === "rsqrt" && typeName(to) === "float16") return `${helpers.rsqrt16()}(${x})`;
-  if (!INFIX[op]) return `${RENAMED[op] ?? op}(${operands.join(", ")})`;
+  if (!INFIX[op]) return `${op === "mad" ? "fma" : op}(${operands.join(", ")})`;
   const text = `${x} ${INFIX[op]} ${y}`;
   return to.type === "bool" && to.lanes > 1 && isWide(from) ? `convert_int${to.lanes}(${text})` : text;
+}
+
+function select(args: readonly Atom[], operands: readonly string[], helpers: Helpers): string {
+  const [test, yes, no] = args.map((arg, k) =>
+    arg.kind === "const" && Object.is(arg.value, -0) ? `${helpers.minusZero(arg)}()` : operands[k],
+  );
+  const { lanes } = args[0];
+  if (lanes === 1) return `${test} ? ${yes} : ${no}`;
+  // A mask must be as wide as the values that it chooses between.
+  return `select(${no}, ${yes}, ${isWide(args[1]) ? `convert_long${lanes}(${test})` : test})`;
+}
+
+function countBits(op: "popcount" | "clz" | "ctz", x: string, shape: Shape, helpers: Helpers): string {
+  const unsigned = unsignedLike(shape);
+  const bits = reinterpret(x, shape, unsigned);
+  const count = op === "clz" ? op : shape.lanes === 1 ? "popcount" : helpers.popcount(unsigned);
+  const counted = op === "ctz" ? `~${bits} & (${bits} - 1u)` : bits;
+  return convert(`${count}(${counted})`, unsigned, { type: "i32", lanes: shape.lanes });
+}
+
+/** PoCL's `mul_hi` multiplies halves. Compilers see what a widened product is for. */
+function mulHigh(x: string, y: string, shape: Shape): string {
+  const wide: Shape = { type: isSigned(shape.type) ? "i64" : "u64", lanes: shape.lanes };
+  return convert(`${convert(x, shape, wide)} * ${convert(y, shape, wide)} >> 32`, wide, shape);
 }
 
 /** Drivers' `abs` may negate a signed value, and so assume that it is not MIN. */

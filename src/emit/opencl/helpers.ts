@@ -130,6 +130,34 @@ export class Helpers {
     return [`${this.store(shape.type, 16, space)}(to, ${back}(${packed}));`];
   }
 
+  /** A -0 that the compiler cannot see: LLVM 15 takes `x < 0 ? -0 : x` for a maximum, and turns +0 into -0. */
+  minusZero(shape: Shape): string {
+    const body = [`volatile ${elementName(shape.type)} zero = -0.0f;`, `return (${typeName(shape)})(zero);`];
+    return this.define(typeName(shape), `minus_zero_${typeName(shape)}`, "void", body);
+  }
+
+  /** Clang's own rounding is one instruction, where PoCL's library takes a dozen. */
+  rounding(name: string, shape: Shape): string {
+    const type = typeName(shape);
+    const fast = [`return __builtin_elementwise_${name === "rint" ? "roundeven" : name}(x);`];
+    const body = either(`${X86} && defined(__SSE4_1__) && __clang_major__ >= 14`, fast, [
+      `return ${name}(x);`,
+    ]);
+    return this.define(type, `${name}_${type}`, `${type} x`, body);
+  }
+
+  /** Of unsigned elements. PoCL's library takes a vector apart to count. */
+  popcount(shape: Shape): string {
+    const type = typeName(shape);
+    const repeated = (byte: string): string =>
+      `0x${byte.repeat(BYTES[shape.type])}${isWide(shape) ? "UL" : "u"}`;
+    return this.define(type, `popcount_${type}`, `${type} x`, [
+      `x -= x >> 1 & ${repeated("55")};`,
+      `x = (x & ${repeated("33")}) + (x >> 2 & ${repeated("33")});`,
+      `return ((x + (x >> 4)) & ${repeated("0f")}) * ${repeated("01")} >> ${8 * BYTES[shape.type] - 8};`,
+    ]);
+  }
+
   /** One step of Newton's method makes a 14-bit estimate good to 2 ULP. */
   rsqrt16(): string {
     const fast = [

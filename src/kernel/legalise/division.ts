@@ -70,9 +70,8 @@ function byUniform(x: Num, y: Num): Num {
   const log = y.like(32).sub(divisor.sub(1).op("clz").asUnsigned());
   const wide = divisor.to("u64").op("max", 1);
   const low = wide.like(1).shl(log.to("u64")).sub(wide).shl(32).native("quot", wide).to("u32").add(1);
-  const reciprocal = x.wrap(x.b.lanes("splat", "u32", x.atom.lanes, [low.atom]));
   const firstShift = log.op("min", 1);
-  return byLongReciprocal(x, reciprocal, firstShift, log.sub(firstShift));
+  return byLongReciprocal(x, low.splat(x.atom.lanes), firstShift, log.sub(firstShift));
 }
 
 /** Rounds toward zero. It gives anything where `y` is zero. */

@@ -17,10 +17,13 @@
 import type { Block } from "../../ir/nodes.js";
 import { rewriteBody } from "../../simplify/tidier.js";
 import type { Target } from "../target.js";
+import { Fuser } from "./fuser.js";
 import { Lowerer } from "./lowerer.js";
 import { Widener } from "./widener.js";
 
 /** Makes a body what kernel.ts describes. Its free variables must be of 32 or 64 bits already. */
 export function legalise(body: Block, target: Target): Block {
-  return rewriteBody(new Widener(new Lowerer(target)), body);
+  const lowerer = new Lowerer(target);
+  // WebAssembly cannot fuse, and WebGPU drivers do it themselves.
+  return rewriteBody(target.language === "opencl" ? new Fuser(lowerer) : new Widener(lowerer), body);
 }

@@ -168,6 +168,11 @@ export class Num {
     return this.as(this.width === 64 ? "f64" : "f32");
   }
 
+  /** A scalar in every lane. */
+  splat(lanes: number): Num {
+    return lanes === 1 ? this : this.wrap(this.b.lanes("splat", this.type, lanes, [this.atom]));
+  }
+
   /** Whether a bool holds in any lane, as a scalar. */
   any(): Atom {
     return this.atom.lanes === 1 ? this.atom : this.b.lanes("any", "bool", 1, [this.atom]);
