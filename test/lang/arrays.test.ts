@@ -198,10 +198,11 @@ test("arrayOf takes constants, variables and rows", () => {
 
 test("a constant keeps its own copy, and may be shared by entries", () => {
   const data = Int32Array.of(1, 2, 3, 4, 5, 6);
-  const table = constant(
-    { grid: matrix, rows: ragged(i32), scale: f32 },
-    { grid: { data, shape: [2, 3] }, rows: [[1], [], [2, 3]], scale: 2 },
-  );
+  const table = {
+    grid: constant(matrix, { data, shape: [2, 3] }),
+    rows: constant(ragged(i32), [[1], [], [2, 3]]),
+    scale: constant(f32, 2),
+  };
   data.fill(0);
   const inside = entry("inside", [ints], (xs) => [xs.map((i) => table.grid.get(i).sum()), table.grid.length]);
   expect(run(inside, [1, 0])).toEqual([[15, 6], 2]);
