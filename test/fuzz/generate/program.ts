@@ -49,7 +49,7 @@ function rulesFor(type: Type): Rules<never> {
 
 function generate(scope: Scope, type: Type): Expr {
   if (scope.state.fuel < scope.random.fraction()) return leaf(scope, type);
-  const rules = [...rulesFor(type), ...generalRules(type)] as Rules<Type>;
+  const rules = [...rulesFor(type), ...generalRules(type)] as unknown as Rules<Type>;
   for (;;) {
     const made = scope.random.weighted(rules)(scope, type);
     if (made) return made;
