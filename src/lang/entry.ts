@@ -76,6 +76,25 @@ function warnOfUnconsumed({ unconsumed }: Tracer): void {
   }
 }
 
+// While an entry is traced, this global says how to call another. So an entry made by the CommonJS copy of
+// the package can be called from one that the ESM copy is tracing, and the other way round.
+const CALLER = Symbol.for("kenaz.caller");
+const shared = globalThis as { [CALLER]?: typeof callHere };
+const callHere = operation((definition: Definition, args: readonly unknown[]): unknown =>
+  wrap(callEntry(definition, args)),
+);
+
+function asCaller<T>(body: () => T): T {
+  const outer = shared[CALLER];
+  Reflect.set(shared, CALLER, callHere);
+  try {
+    return body();
+  } finally {
+    if (outer) shared[CALLER] = outer;
+    else delete shared[CALLER];
+  }
+}
+
 /** `entry`, given the methods that are written in the language and so cannot be imported by it. */
 export function entryWith(library: Library): MakeEntry {
   return operation((name: unknown, specs: unknown, body: unknown): never => {
@@ -86,7 +105,9 @@ export function entryWith(library: Library): MakeEntry {
       );
     }
     const t = new Tracer(library);
-    const definition = withTracer(t, () => define(name, Array.from(specs, schemaOfSpec), body));
+    const definition = asCaller(() =>
+      withTracer(t, () => define(name, Array.from(specs, schemaOfSpec), body)),
+    );
     warnOfUnconsumed(t);
     return entryOf(definition) as never;
   });
@@ -94,7 +115,7 @@ export function entryWith(library: Library): MakeEntry {
 
 /** Apart from `entryWith`, so that an entry does not keep its tracer alive. */
 function entryOf(definition: Definition): unknown {
-  const call = operation((...args: unknown[]) => wrap(callEntry(definition, args)));
+  const call = operation((...args: unknown[]) => (shared[CALLER] ?? callHere)(definition, args));
   return Object.defineProperties(call, {
     name: { value: definition.program.name },
     [DEFINITION]: { value: definition },

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import {
   array,
   bool,
@@ -227,6 +227,19 @@ describe("entries calling entries", () => {
         [1, 2],
       ),
     ).toEqual([tensor([0, 2], []), 3]);
+  });
+
+  test("may come from another copy of the package", async () => {
+    vi.resetModules();
+    const other = await import("./support.js");
+    expect(other.entry).not.toBe(entry);
+    const sums = other.entry("sums", [matrix], (m) => m.map((row) => row.sum()));
+    expect(
+      run(
+        entry("outer", [ints], (xs) => sums(replicate(2, xs))),
+        [1, 2],
+      ),
+    ).toEqual([3, 3]);
   });
 
   test("need rectangles", () => {
