@@ -59,7 +59,9 @@ export function operation(stmt: StmtOf<"prim">, operands: readonly string[], hel
     case "neg":
       return negated(x);
     case "not":
-      return `${from.type === "bool" && from.lanes === 1 ? "!" : "~"}${x}`;
+      if (from.type !== "bool") return `~${x}`;
+      // Oclgrind gets `~` of a comparison wrong. Other drivers make the same code of both.
+      return to.lanes === 1 ? `!${x}` : `select((${typeName(to)})(-1), (${typeName(to)})(0), ${x})`;
     case "abs":
       return isFloat(from.type) ? `fabs(${x})` : absolute(x, from);
     case "popcount":

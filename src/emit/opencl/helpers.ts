@@ -41,11 +41,10 @@ export class Helpers {
   /** One bit for each lane of a mask. */
   bits(lanes: number): string {
     const [condition, code] = MASK_BITS[lanes];
-    const weights = eachLane(lanes, (k) => `${1 << k}`).join(", ");
-    const portable = [
-      `const int${lanes} bits = mask & (int${lanes})(${weights});`,
-      `return ${eachLane(lanes, (k) => lane("bits", k)).join(" | ")};`,
-    ];
+    const half = lanes > 4 ? this.bits(lanes / 2) : undefined;
+    const portable = half
+      ? [`return ${half}(mask.lo) | ${half}(mask.hi) << ${lanes / 2};`]
+      : ["return (mask.s0 & 1) | (mask.s1 & 2) | (mask.s2 & 4) | (mask.s3 & 8);"];
     return this.define(
       "int",
       `bits_of${lanes}`,
