@@ -108,11 +108,12 @@ export function reduceByIndex(stmt: StmtOf<"reduceByIndex">, m: Machine): Step {
     const out = bins.map((items) => new List(items));
     const [binAt, valueAt] = [elementsOf(stmt, out), elementsOf(stmt, values)];
     const binOf = (i: number): number => (indices as List).at(i) as number;
-    const inRange = new Int32Array(count as number)
-      .map((_, i) => i)
-      .filter((i) => binOf(i) >= 0 && binOf(i) < bins[0].length);
-    show(stmt, m, operator, neutral, inRange.length, (k) => valueAt(inRange[k]));
-    for (const i of inRange) {
+    const inRange = new Int32Array(count as number);
+    let kept = 0;
+    for (let i = 0; i < inRange.length; i++)
+      if (binOf(i) >= 0 && binOf(i) < out[0].length) inRange[kept++] = i;
+    show(stmt, m, operator, neutral, kept, (k) => valueAt(inRange[k]));
+    for (const i of inRange.subarray(0, kept)) {
       const bin = binOf(i);
       const total = operator(binAt(bin), valueAt(i));
       for (let k = 0; k < bins.length; k++) bins[k][bin] = total[k];

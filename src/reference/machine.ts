@@ -37,7 +37,9 @@ export class Machine {
   }
 
   read<T extends Value = Value>(places: readonly number[]): T[] {
-    return places.map((place) => this.registers[place] as T);
+    const values = new Array<T>(places.length);
+    for (let k = 0; k < places.length; k++) values[k] = this.registers[places[k]] as T;
+    return values;
   }
 
   /** Sets `places` from `start` on, one for each value. */
@@ -66,5 +68,9 @@ export const holdsBools = (array: Pick<ValueType, "type" | "rank">): boolean =>
 /** Reads element `i` of each array, whose types are `like`. */
 export function rowReader(like: readonly ValueType[], arrays: readonly List[]): (i: number) => Value[] {
   const bools = like.map(holdsBools);
-  return (i) => arrays.map((array, k) => (bools[k] ? Boolean(array.at(i)) : array.at(i)));
+  return (i) => {
+    const fields = new Array<Value>(arrays.length);
+    for (let k = 0; k < arrays.length; k++) fields[k] = bools[k] ? Boolean(arrays[k].at(i)) : arrays[k].at(i);
+    return fields;
+  };
 }
