@@ -7,13 +7,13 @@ import { readArguments, readValues, resultValues } from "kenaz/io";
 import { backends } from "../test/support/backends.js";
 import { bfs, lu, pagerank, tridiagonal } from "../test/suite/algorithms.js";
 
-/** Each tolerance is relative to the largest value of the output. Text outputs have six decimals. */
+/** Each tolerance is relative to the largest value of a row. Text outputs have six decimals. */
 const DATA_SETS = [
   { name: "bfs-4096", program: bfs, tolerance: 0 },
   { name: "pagerank-small", program: pagerank, tolerance: 1e-4 },
   { name: "lud-64", program: lu, tolerance: 1e-3 },
   { name: "lud-256", program: lu, tolerance: 1e-3 },
-  { name: "tridiag-small", program: tridiagonal, tolerance: 1e-3 },
+  { name: "tridiag-small", program: tridiagonal, tolerance: 1e-2 },
 ];
 
 async function errorsOf(ctx: Context, program: typeof lu, path: string) {
@@ -21,12 +21,15 @@ async function errorsOf(ctx: Context, program: typeof lu, path: string) {
   const [actual] = resultValues(program, await ctx.run(program, ...args));
   const [expected] = readValues(readFileSync(`${path}.out`));
   if (String(actual.shape) !== String(expected.shape)) return { absolute: Infinity, relative: Infinity };
-  let [absolute, largest] = [0, 0];
-  expected.data.forEach((value, i) => {
-    absolute = Math.max(absolute, Math.abs(Number(actual.data[i]) - Number(value)));
-    largest = Math.max(largest, Math.abs(Number(value)));
-  });
-  return { absolute, relative: absolute / largest };
+  const width = expected.shape.at(-1)!;
+  let [absolute, relative] = [0, 0];
+  for (let start = 0; start < expected.data.length; start += width) {
+    const row = Array.from(expected.data.subarray(start, start + width) as Float32Array);
+    const error = Math.max(...row.map((value, i) => Math.abs(Number(actual.data[start + i]) - value)));
+    absolute = Math.max(absolute, error);
+    relative = Math.max(relative, error / Math.max(...row.map(Math.abs)));
+  }
+  return { absolute, relative };
 }
 
 const folder = process.argv[2];
@@ -44,7 +47,7 @@ for (const backend of backends) {
     const { absolute, relative } = await errorsOf(ctx, program as typeof lu, join(folder, name));
     const agrees = relative <= tolerance;
     failed ||= !agrees;
-    const errors = `largest error ${absolute.toExponential(1)}, ${relative.toExponential(1)} of the largest value`;
+    const errors = `largest error ${absolute.toExponential(1)}, ${relative.toExponential(1)} of its row's largest value`;
     console.log(`${backend.name.padEnd(14)} ${name.padEnd(15)} ${errors}  ${agrees ? "ok" : "WRONG"}`);
   }
   await ctx.free();

@@ -4,7 +4,15 @@ import { assembleOutput, flattenArguments, leafTypes } from "../ir/host/index.js
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarValue } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
-import { arrayOf, constant, type Input, type Spec, type Traced, type Value } from "../lang/index.js";
+import {
+  arrayOf,
+  constant,
+  type Input,
+  type Spec,
+  type Traced,
+  type Type,
+  type Value,
+} from "../lang/index.js";
 import { entry } from "../library/index.js";
 import { interpret, type Field, type OperatorUse } from "../reference/index.js";
 import { definitionOf } from "../runtime/definition.js";
@@ -70,7 +78,7 @@ export async function checkOperator<const S extends Spec>(
 ): Promise<void> {
   checkOptions(options, [...CHECK_OPTIONS, "commutative", "elements"]);
   const schema = withNamedSizes(portableSchema(type));
-  const operand = { [SCHEMA]: schema } as unknown as Spec;
+  const operand = { [SCHEMA]: schema } as unknown as Type<Value>;
   const { commutative = false, maxSize = DEFAULT_MAX_SIZE } = options;
 
   const { parameters, program } = definitionOf(

@@ -1,5 +1,7 @@
 // Runs on Oclgrind, which its parent names as the only OpenCL platform. Oclgrind prints what it finds.
 
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { array, entry, i32, newConfig, newContext, ProgramError, type Options } from "kenaz";
 import { matmul, prefix } from "../../bench/workloads.js";
 import { describeDifference, firstDifference } from "../../src/testing/compare.js";
@@ -13,7 +15,9 @@ import { WORKLOADS } from "./programs/workloads.js";
 const [job, schedule, size] = process.argv.slice(2) as [string, "cpu" | "gpu", string];
 const reference = newContext(newConfig({ backend: "reference" }));
 
-const untuned = newContext(newConfig({ backend: "opencl", platform: "Oclgrind", schedule }));
+const config = (options: Partial<Options> = {}) =>
+  newConfig({ backend: "opencl", platform: "Oclgrind", schedule, ...options });
+const untuned = newContext(config());
 
 const close = (actual: number, expected: number): boolean =>
   !Number.isInteger(expected) && Math.abs(actual - expected) <= 1e-3 * Math.max(1, Math.abs(expected));
@@ -24,9 +28,9 @@ async function run(
   options: Partial<Options> = {},
   tuning = {},
 ) {
-  const config = newConfig({ backend: "opencl", platform: "Oclgrind", schedule, ...options });
-  for (const [name, value] of Object.entries<number>(tuning)) config.setTuningParam(name, value);
-  const ctx = newContext(config);
+  const tuned = config(options);
+  for (const [name, value] of Object.entries<number>(tuning)) tuned.setTuningParam(name, value);
+  const ctx = newContext(tuned);
   for (const args of inputs) {
     const outcome = (on: typeof ctx) =>
       on.run(program as typeof prefix, ...(args as [never])).catch((error) => {
@@ -66,6 +70,12 @@ const JOBS: Record<string, () => Promise<void>> = {
   },
   async workloads() {
     for (const { program, inputs } of WORKLOADS) await runEveryVersion(program, inputs.slice(0, 2));
+  },
+  async withoutBarriers() {
+    const path = join(process.env.OCL_ICD_VENDORS!, "prefix.cl");
+    await newContext(config().dumpProgramTo(path)).compile(prefix);
+    writeFileSync(path, readFileSync(path, "utf8").replace(/\bbarrier\([^)]*\)/g, ""));
+    await newContext(config().loadProgramFrom(path)).run(prefix, integers(5000, -9, 9));
   },
   reduction: () => run(statistics, [[integers(Number(size), -9, 9)]], { defaultNumGroups: 2 }),
   scan: () => run(prefix, [[integers(Number(size), -9, 9)]], { defaultNumGroups: 2 }),

@@ -20,7 +20,13 @@ writeFileSync(join(vendors, "oclgrind.icd"), `${LIBRARY}\n`);
 afterAll(() => rmSync(vendors, { recursive: true }));
 
 async function grind(setting: string, ...args: string[]) {
-  const env = { ...process.env, OCL_ICD_VENDORS: vendors, OCLGRIND_MAX_ERRORS: "5", [setting]: "1" };
+  const env = {
+    ...process.env,
+    LC_ALL: "C",
+    OCL_ICD_VENDORS: vendors,
+    OCLGRIND_MAX_ERRORS: "5",
+    [setting]: "1",
+  };
   const options = { env, timeout: 280_000, maxBuffer: 2 ** 26 };
   const { stdout, stderr } = await promisify(execFile)(
     process.execPath,
@@ -34,13 +40,12 @@ async function grind(setting: string, ...args: string[]) {
 async function bytesLoaded(job: string, schedule: string, size: number): Promise<number> {
   const { stdout, reports } = await grind("OCLGRIND_INST_COUNTS", job, schedule, String(size));
   expect(reports).toBe("");
-  const number = (text: string): number => Number(text.replaceAll(",", ""));
-  const plain = [...stdout.matchAll(/load (?:global|constant) \(([\d,]+) bytes\)/g)].map(([, bytes]) =>
-    number(bytes),
+  const plain = [...stdout.matchAll(/load (?:global|constant) \((\d+) bytes\)/g)].map(([, bytes]) =>
+    Number(bytes),
   );
   // Vector loads are calls, and the mangled name tells their width and address space.
-  const vectors = [...stdout.matchAll(/([\d,]+) - call _Z\dvload(\d+)\w*?U3AS1/g)];
-  return [...plain, ...vectors.map(([, calls, lanes]) => number(calls) * Number(lanes) * 4)].reduce(
+  const vectors = [...stdout.matchAll(/(\d+) - call _Z\dvload(\d+)\w*?U3AS1/g)];
+  return [...plain, ...vectors.map(([, calls, lanes]) => Number(calls) * Number(lanes) * 4)].reduce(
     (a, b) => a + b,
     0,
   );
@@ -71,6 +76,10 @@ describe.each(LIBRARY ? wanted : [])("$name", ({ schedule }) => {
   });
 
   if (schedule !== "gpu") return;
+  test("a scan with its barriers taken out draws a report", async () => {
+    expect((await grind("OCLGRIND_DATA_RACES", "withoutBarriers", schedule)).reports).toContain("data race");
+  });
+
   test("tiling cuts the global reads of matmul at least 16-fold", async () => {
     const side = 64;
     const floats = (await bytesLoaded("matmul", schedule, side)) / 4;
