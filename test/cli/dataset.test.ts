@@ -69,6 +69,7 @@ test("--as gives bare numbers their types", async () => {
 });
 
 test.each([
+  [["-b"], "no values to convert in standard input"],
   [["[]f32"], "give each dimension a size"],
   [["[2]f16"], '"f16" is not one of'],
   [["[2 f32"], "is neither a type"],

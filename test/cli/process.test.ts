@@ -57,6 +57,7 @@ test("keeps a program's logs out of its results, and ends though it leaves a tim
 test.each([
   ["syntax.ts", "\nconst x: = 1;", /syntax\.ts:2: SyntaxError/],
   ["syntax.mjs", "\nexport const x = ;", /syntax\.mjs:2: SyntaxError/],
+  ["syntax.cjs", "\nexports.x = ;", /syntax\.cjs:2: SyntaxError/],
   ["throws.ts", "type A = 1;\n\nnull!.x;", /throws\.ts:3: TypeError/],
   ["misuse.ts", `${IMPORTS}interface A {\n}\nentry("e", [i32], (x) => x + 1);`, /misuse\.ts:4/],
   ["lost.ts", 'import "./nowhere.js";', /Cannot find module .*nowhere/],

@@ -1,3 +1,4 @@
+import { ArgumentError } from "../../index.js";
 import { readValues } from "../../io/index.js";
 import { UsageError } from "../failures.js";
 import { readDataFile } from "../files.js";
@@ -13,7 +14,9 @@ async function convert(line: CommandLine, host: Host): Promise<void> {
   const format =
     line.settings.findLast((setting) => FORMATS.includes(setting.name as Format))?.name ?? "text";
   const types = line.has("as") ? line.all("as") : undefined;
-  for (const value of readValues(bytes, { name, types })) await printValue(value, format as Format, host);
+  const values = readValues(bytes, { name, types });
+  if (values.length === 0) throw new ArgumentError(`There are no values to convert in ${name}.`);
+  for (const value of values) await printValue(value, format as Format, host);
 }
 
 export const dataset: Command = {

@@ -2,6 +2,7 @@ import Module from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ArgumentError } from "../../errors.js";
+import { SYNTAX_CHECK } from "./hooks.js";
 import { extendRequire } from "./require.js";
 
 /** Imports the one program of this process. `hooksUrl` is the module that exports the hooks. */
@@ -11,5 +12,8 @@ export function importProgram(path: string, hooksUrl: string): Promise<Record<st
   }
   Module.register(hooksUrl);
   extendRequire();
-  return import(pathToFileURL(resolve(path)).href);
+  return import(pathToFileURL(resolve(path)).href).catch(async (error) => {
+    if (error instanceof SyntaxError) await import(SYNTAX_CHECK);
+    throw error;
+  });
 }

@@ -8,19 +8,22 @@ import { ArgumentError } from "../../errors.js";
 import { decodeText } from "../../io/encoding.js";
 import { isTypeScript } from "./paths.js";
 
-function loadSucrase(path: string): typeof Sucrase {
+function findSucrase(): typeof Sucrase | undefined {
   try {
     return createRequire(import.meta.url)("sucrase");
   } catch {
+    return undefined;
+  }
+}
+
+function transform(path: string, text: string, transforms: Sucrase.Transform[]): string {
+  const sucrase = findSucrase();
+  if (!sucrase) {
     throw new ArgumentError(
       `Loading ${path} needs the optional package sucrase, which is missing. ` +
         `Run "npm install sucrase", or give kenaz a JavaScript file.`,
     );
   }
-}
-
-function transform(path: string, text: string, transforms: Sucrase.Transform[]): string {
-  const sucrase = loadSucrase(path);
   try {
     return sucrase.transform(text, { transforms, disableESTransforms: true }).code;
   } catch (error) {
@@ -34,6 +37,11 @@ function transform(path: string, text: string, transforms: Sucrase.Transform[]):
 export function readScript(path: string): string {
   const text = decodeText(readFileSync(path), path).replace(/^#!/, "//");
   return isTypeScript(path) ? transform(path, text, ["typescript"]) : text;
+}
+
+/** Throws a syntax error of the file, with its line, if sucrase is there to find it. */
+export function checkSyntax(path: string): void {
+  if (findSucrase()) transform(path, readScript(path), []);
 }
 
 /** Where sucrase is missing or cannot read the text, it is left for JavaScript to accept or refuse. */
