@@ -11,6 +11,7 @@ import {
   type Buffer,
   type Failure,
   type LaneOp,
+  type Par,
   type Stmt,
   type StmtOf,
   type ValueType,
@@ -59,8 +60,8 @@ export class Builder {
     return this.emit(statement(sketch));
   }
 
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- subclasses learn facts from the entrance
-  block(params: readonly Var[], body: () => readonly Atom[], entrance?: Entrance): Block {
+  /** Subclasses learn facts from the entrance. */
+  block(params: readonly Var[], body: () => readonly Atom[], _entrance?: Entrance): Block {
     const stmts: Stmt[] = [];
     this.open.push(stmts);
     try {
@@ -139,10 +140,22 @@ export class Builder {
     });
   }
 
-  par(times: Operand, body: (index: Var) => readonly Atom[], site?: string): readonly Atom[] {
+  /** Builds a `par` without adding it. */
+  looseParallel(times: Operand, body: (index: Var) => readonly Atom[], site?: string): Par {
     const [count, index] = [atomOf(times), newVar("i32")];
     const block = this.block([index], () => body(index), { kind: "indexed", count });
-    return this.add({ kind: "par", out: block.results.map(varLike), args: [count], blocks: [block], site });
+    return {
+      kind: "par",
+      out: block.results.map(varLike),
+      args: [count],
+      blocks: [block],
+      buffers: NONE,
+      site,
+    };
+  }
+
+  par(times: Operand, body: (index: Var) => readonly Atom[], site?: string): readonly Atom[] {
+    return this.emit(this.looseParallel(times, body, site));
   }
 
   parEach(times: Operand, body: (index: Var) => void, site?: string): void {
@@ -160,6 +173,11 @@ export class Builder {
 
   length(array: Atom): Atom {
     return this.add({ kind: "length", out: [newVar("i32")], args: [array] })[0];
+  }
+
+  alloc(buffer: Buffer, count: Operand): Buffer {
+    this.add({ kind: "alloc", args: [atomOf(count)], buffers: [buffer] });
+    return buffer;
   }
 
   load(buffer: Buffer, index: Operand, lanes?: number, offset: number = 0): Atom {

@@ -138,9 +138,10 @@ export type CombinatorStmt =
 export type ParallelStmt =
   /**
    * args: count, never negative. blocks: (index) → handles. With `tasks`, each iteration is already one
-   * thread's share of some work: it is not split further, nor made a vector lane.
+   * thread's share of some work: it is not split further, nor made a vector lane. `vectors` asks for that
+   * many vectors of iterations at a time. buffers: those that several iterations `accumulate` into.
    */
-  | (Node<"par"> & { readonly tasks?: boolean })
+  | (Node<"par"> & { readonly tasks?: boolean; readonly vectors?: number })
   /** args: ...neutral, ...values. blocks: operator. */
   | (Node<"fold"> & { readonly commutative: boolean })
   /**
@@ -158,7 +159,10 @@ export type ParallelStmt =
   | Node<"combine">
   /** `compact` into buffers. args: start, limit, flag, ...values. out: the position after the last. */
   | Node<"pack">
-  /** `combine` into buffers, at any depth. args: start, bins, index, ...neutral, ...values. blocks: operator. */
+  /**
+   * `combine` into buffers, at any depth and with an index in range. args: start, bins, index, ...neutral,
+   * ...values. blocks: operator.
+   */
   | Node<"accumulate">;
 
 export type MemoryStmt =
@@ -215,14 +219,9 @@ export type HostStmt =
   | Node<"free">;
 
 export type Stmt =
-  | ControlStmt
-  | ArrayStmt
-  | CombinatorStmt
-  | ParallelStmt
-  | MemoryStmt
-  | DeviceStmt
-  | HostStmt;
+  ControlStmt | ArrayStmt | CombinatorStmt | ParallelStmt | MemoryStmt | DeviceStmt | HostStmt;
 export type StmtOf<Kind extends Stmt["kind"]> = Extract<Stmt, { readonly kind: Kind }>;
+export type Par = StmtOf<"par">;
 
 let nextId = 0;
 

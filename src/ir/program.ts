@@ -16,7 +16,8 @@ export interface Program {
 }
 
 /** What goes in for an `Input`, and comes out for an output: a scalar, or packed rows. */
-export type Leaf<Data = TypedArray> = ScalarValue | { readonly data: Data; readonly shape: readonly number[] };
+export type Leaf<Data = TypedArray> =
+  ScalarValue | { readonly data: Data; readonly shape: readonly number[] };
 
 /** Groups a body's results by output. */
 export function outputsOf(body: Block): { value: Atom; shape: Atom[] }[] {

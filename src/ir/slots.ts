@@ -103,6 +103,12 @@ export function partsOf(stmt: Stmt, args: readonly Atom[] = stmt.args): SinkPart
   };
 }
 
+/** The sinks that stand directly in a `par`'s body. */
+export const sinksOf = (par: Stmt): Stmt[] => par.blocks[0].stmts.filter(isSink);
+
+export const hasSink = (par: Stmt, ...kinds: Stmt["kind"][]): boolean =>
+  par.blocks[0].stmts.some((stmt) => kinds.includes(stmt.kind));
+
 /** The statement in a `par`'s body that makes each of its results. */
 export function sinksByResult(par: Stmt): Stmt[] {
   const [body] = par.blocks;

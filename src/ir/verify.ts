@@ -47,7 +47,8 @@ function slotFault(stmt: Stmt): boolean {
       ...stmt.blocks.flatMap((block) => entriesOf<Atom>(block.params, layout.params, slot, slots)),
       ...stmt.blocks.flatMap((block) => entriesOf(block.results, layout.results, slot, slots)),
     ];
-    const agrees = (x: Atom): boolean => (isSink(stmt) ? x.type === entries[0].type : sameType(x, entries[0]));
+    const agrees = (x: Atom): boolean =>
+      isSink(stmt) ? x.type === entries[0].type : sameType(x, entries[0]);
     if (entries.some((x) => !x || !agrees(x))) return true;
   }
   return false;

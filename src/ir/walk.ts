@@ -60,7 +60,14 @@ export function definitions(stmts: readonly Stmt[]): Map<Atom, Stmt> {
   return found;
 }
 
-const READ_ONLY: ReadonlySet<Stmt["kind"]> = new Set(["load", "loadUniform", "read", "loop", "repeat"]);
+const READ_ONLY: ReadonlySet<Stmt["kind"]> = new Set([
+  "load",
+  "loadUniform",
+  "read",
+  "loop",
+  "repeat",
+  "par",
+]);
 
 /** The buffers that this statement itself, apart from its blocks, may change. */
 export function changedBy(stmt: Stmt): readonly Buffer[] {
@@ -100,7 +107,8 @@ export const isLoop = (stmt: Stmt): boolean =>
 export function loopDepth(stmts: readonly Stmt[]): number {
   let deepest = 0;
   for (const stmt of stmts) {
-    for (const block of stmt.blocks) deepest = Math.max(deepest, loopDepth(block.stmts) + Number(isLoop(stmt)));
+    for (const block of stmt.blocks)
+      deepest = Math.max(deepest, loopDepth(block.stmts) + Number(isLoop(stmt)));
   }
   return deepest;
 }

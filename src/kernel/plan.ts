@@ -17,6 +17,8 @@ export interface Draft extends Kernel {
   readonly unit: number;
   /** What the kernel does, for `explain`. */
   readonly summary: string;
+  /** The one of its buffers that counts the scratch memory taken, where threads share it. */
+  readonly counters?: Buffer;
 }
 
 /**
@@ -79,4 +81,3 @@ export interface TuningParam {
   /** What it decides. */
   readonly summary: string;
 }
-

@@ -77,7 +77,11 @@ export class ArraySimplifier extends Simplifier {
     return sinksByResult(par).map((sink, k) => {
       const { values, targets } = partsOf(sink);
       if (sink.kind === "collect") return [par.args[0], ...this.visible(this.shapeOf(values[0]))];
-      if (sink.kind === "compact") return [par.out[handles.indexOf(sink.out[0])]];
+      if (sink.kind === "compact") {
+        const kept = par.out[handles.indexOf(sink.out[0])];
+        if (kept) this.assumeSize(kept);
+        return [kept];
+      }
       return targets.length > 0 ? this.shapeOf(targets[sink.out.findIndex((v) => v === handles[k])]) : [];
     });
   }

@@ -14,11 +14,13 @@ interface Entry {
   liveSlots?: Set<number>;
 }
 
-const EFFECTS: ReadonlySet<Stmt["kind"]> = new Set(["check", "abort", "barrier", "loadUniform", "launch"]);
+const EFFECTS: ReadonlySet<Stmt["kind"]> = new Set(["check", "abort", "launch"]);
+const GROUP_EFFECTS: ReadonlySet<Stmt["kind"]> = new Set(["barrier", "loadUniform"]);
+const NOT_READERS: ReadonlySet<Stmt["kind"]> = new Set(["loop", "repeat", "par", "store", "pack"]);
 
 function readBy(stmt: Stmt): readonly Buffer[] {
   if (stmt.kind === "copy" || stmt.kind === "move") return stmt.buffers.slice(1);
-  return stmt.kind === "loop" || stmt.kind === "repeat" || stmt.kind === "store" ? [] : stmt.buffers;
+  return NOT_READERS.has(stmt.kind) ? [] : stmt.buffers;
 }
 
 class Marker {
@@ -28,11 +30,14 @@ class Marker {
   private readonly writers: Map<Buffer, Entry[]> = new Map();
   private readonly pending: (() => void)[] = [];
 
-  index(stmts: readonly Stmt[], parent: Entry | undefined, owned: Entry[]): void {
+  constructor(private readonly keepsChecks: boolean) {}
+
+  index(stmts: readonly Stmt[], parent: Entry | undefined, owned: Entry[], kernel: Entry[]): void {
     for (const stmt of stmts) {
       const entry: Entry = { stmt, parent, owned: [], live: false };
       this.entries.set(stmt, entry);
       if (EFFECTS.has(stmt.kind)) owned.push(entry);
+      if (GROUP_EFFECTS.has(stmt.kind)) kernel.push(entry);
       for (const buffer of changedBy(stmt)) {
         if (!this.writers.has(buffer)) this.writers.set(buffer, []);
         this.writers.get(buffer)?.push(entry);
@@ -44,10 +49,15 @@ class Marker {
           this.binders.set(v, { entry, slot });
         });
       bind(stmt.out, layout?.out);
-      const owns = stmt.kind === "par" || stmt.kind === "bucket" || stmt.kind === "kernel" || isSink(stmt);
+      const owns = isSink(stmt) || (!this.keepsChecks && (stmt.kind === "par" || stmt.kind === "bucket"));
       for (const block of stmt.blocks) {
         bind(block.params, layout?.params);
-        this.index(block.stmts, entry, owns ? entry.owned : owned);
+        this.index(
+          block.stmts,
+          entry,
+          owns ? entry.owned : owned,
+          stmt.kind === "kernel" ? entry.owned : kernel,
+        );
       }
     }
   }
@@ -111,6 +121,12 @@ function sweep(stmts: readonly Stmt[], marker: Marker): Stmt[] {
     const { live, liveSlots } = marker.entries.get(stmt) as Entry;
     if (!live) continue;
     const layout = SLOT_LAYOUTS[stmt.kind];
+    const buffers = stmt.buffers.filter((buffer) => marker.liveBuffers.has(buffer));
+    if (stmt.kind === "pack") {
+      const args = stmt.args.filter((_, at) => at < 3 || marker.liveBuffers.has(stmt.buffers[at - 3]));
+      kept.push({ ...stmt, args, buffers });
+      continue;
+    }
     if (!layout && stmt.blocks.length === 0) {
       kept.push(stmt);
       continue;
@@ -124,17 +140,29 @@ function sweep(stmts: readonly Stmt[], marker: Marker): Stmt[] {
       stmts: sweep(block.stmts, marker),
       results: keep(block.results, layout?.results),
     }));
-    const buffers = stmt.buffers.filter((buffer) => marker.liveBuffers.has(buffer));
-    kept.push({ ...stmt, out: keep(stmt.out, layout?.out), args: keep(stmt.args, layout?.args), blocks, buffers });
+    kept.push({
+      ...stmt,
+      out: keep(stmt.out, layout?.out),
+      args: keep(stmt.args, layout?.args),
+      blocks,
+      buffers,
+    });
   }
   return kept;
 }
 
-/** `observed` says which buffers matter after the block has run. No statement may occur in `body` twice. */
-export function prune(body: Block, observed: (buffer: Buffer) => boolean = () => true): Block {
-  const marker = new Marker();
+export interface Pruning {
+  /** Which buffers matter after the block has run. All do, unless this says otherwise. */
+  readonly observed?: (buffer: Buffer) => boolean;
+  /** Once a nest has been taken apart, a part may hold nothing but the checks of the others. */
+  readonly keepsChecks?: boolean;
+}
+
+/** No statement may occur in `body` twice. */
+export function prune(body: Block, { observed = () => true, keepsChecks = false }: Pruning = {}): Block {
+  const marker = new Marker(keepsChecks);
   const effects: Entry[] = [];
-  marker.index(body.stmts, undefined, effects);
+  marker.index(body.stmts, undefined, effects, effects);
   for (const effect of effects) marker.stmt(effect);
   for (const atom of body.results) marker.atom(atom);
   for (const buffer of marker.writtenBuffers()) if (observed(buffer)) marker.buffer(buffer);

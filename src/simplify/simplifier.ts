@@ -8,6 +8,7 @@ import {
   sameAtom,
   type Atom,
   type Block,
+  type Buffer,
   type Stmt,
   type StmtOf,
   type Var,
@@ -17,12 +18,22 @@ import { simplerValue, type Knowledge } from "./algebra.js";
 import { Ranges } from "./ranges.js";
 import { ScopedMap } from "./scoped-map.js";
 
-const COSTLY: ReadonlySet<Op> = new Set<Op>([...FLOAT_FUNCTIONS, "div", "mod", "quot", "rem", "pow", "atan2"]);
+const COSTLY: ReadonlySet<Op> = new Set<Op>([
+  ...FLOAT_FUNCTIONS,
+  "div",
+  "mod",
+  "quot",
+  "rem",
+  "pow",
+  "atan2",
+]);
 /** An `if` with no more cheap operations than this becomes selects. */
 const SPECULATED = 8;
 
 const keyOf = (atom: Atom): string =>
-  atom.kind === "var" ? `${atom.id}` : `${atom.type}x${atom.lanes}=${Object.is(atom.value, -0) ? "-0" : atom.value}`;
+  atom.kind === "var"
+    ? `${atom.id}`
+    : `${atom.type}x${atom.lanes}=${Object.is(atom.value, -0) ? "-0" : atom.value}`;
 
 export const isCheap = (stmt: Stmt): boolean => stmt.kind === "prim" && !COSTLY.has(stmt.op);
 
@@ -34,6 +45,11 @@ export class Simplifier extends Builder implements Knowledge {
   private readonly available: ScopedMap<string, readonly Atom[]> = new ScopedMap();
   private readonly truths: ScopedMap<Atom, boolean> = new ScopedMap();
   private readonly ranges: Ranges = new Ranges((atom) => this.primOf(atom));
+
+  /** Equal loads from an `unchanging` buffer are made once. */
+  constructor(private readonly unchanging: (buffer: Buffer) => boolean = () => false) {
+    super();
+  }
 
   protected get depth(): number {
     return this.open.length - 1;
@@ -63,8 +79,8 @@ export class Simplifier extends Builder implements Knowledge {
     return () => this.open[depth] === stmts;
   }
 
-  assumeSize(size: Atom): void {
-    if (size.kind === "var") this.ranges.learn(int(0), 0, size, this.depth);
+  assumeSize(size: Atom, least: number = 0): void {
+    if (size.kind === "var") this.ranges.learn(int(least), 0, size, this.depth);
   }
 
   override block(params: readonly Var[], body: () => readonly Atom[], entrance?: Entrance): Block {
@@ -109,7 +125,10 @@ export class Simplifier extends Builder implements Knowledge {
       case "lanes":
         return this.emitLanes(stmt);
       case "builtin":
-        return this.share(stmt, stmt.name, 0);
+        return this.share(stmt, stmt.name, this.depth);
+      case "load":
+        if (!this.unchanging(stmt.buffers[0])) return this.place(stmt, this.depth);
+        return this.share(stmt, `load ${stmt.buffers[0].id}+${stmt.offset}x${stmt.out[0].lanes}`, this.depth);
       default:
         return this.place(stmt, this.depth);
     }
@@ -184,7 +203,8 @@ export class Simplifier extends Builder implements Knowledge {
     // Sizes go as far out as they can: that is how a size is seen to be the same for every row.
     const [{ type, lanes }] = stmt.out;
     const sizeLike = lanes === 1 && (type === "i32" || type === "bool");
-    const depth = sizeLike && isCheap(stmt) ? this.outermost(args) : this.outsideLoops(args);
+    const outside = this.outsideLoops(args);
+    const depth = sizeLike && (isCheap(stmt) || outside < this.depth) ? this.outermost(args) : outside;
     return [this.settled(this.share(stmt, stmt.op, depth)[0])];
   }
 

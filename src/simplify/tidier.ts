@@ -1,9 +1,9 @@
 // A rewriter into a simplifier that also tidies loops, which takes a look at a body before it is copied.
 
-import { int, sameAtom, type Atom, type Block, type Buffer, type Stmt } from "../ir/nodes.js";
+import { int, sameAtom, type Atom, type Block, type Stmt } from "../ir/nodes.js";
 import { Rewriter } from "../ir/rewriter.js";
 import { sizeOf } from "../ir/walk.js";
-import { prune } from "./prune.js";
+import { prune, type Pruning } from "./prune.js";
 import { Simplifier } from "./simplifier.js";
 
 /** A loop of constant count is unrolled up to this many statements. */
@@ -44,10 +44,9 @@ export class Tidier<B extends Simplifier = Simplifier> extends Rewriter<B> {
 }
 
 /** Copies a body without parameters through `rewriter`, and drops what is then dead. */
-export function rewriteBody(rewriter: Rewriter, body: Block, observed?: (buffer: Buffer) => boolean): Block {
-  return prune(rewriter.block(body), observed);
+export function rewriteBody(rewriter: Rewriter, body: Block, pruning?: Pruning): Block {
+  return prune(rewriter.block(body), pruning);
 }
 
-export function simplify(body: Block, observed?: (buffer: Buffer) => boolean): Block {
-  return rewriteBody(new Tidier(new Simplifier()), body, observed);
-}
+export const simplify = (body: Block, pruning?: Pruning): Block =>
+  rewriteBody(new Tidier(new Simplifier()), body, pruning);

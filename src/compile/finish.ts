@@ -1,0 +1,78 @@
+// From a draft to a kernel that an emitter can print. It runs when a call first needs the kernel.
+
+import { newBuffer, newVar, type Block, type Var } from "../ir/nodes.js";
+import { BYTES, isSigned } from "../ir/scalars.js";
+import { assigns, changedBuffers, contains, containsKind, loopDepth } from "../ir/walk.js";
+import { recordFailures } from "../kernel/failures.js";
+import { legalise } from "../kernel/legalise/index.js";
+import type { Draft, Finished, Plan } from "../kernel/plan.js";
+import { estimateScratch, placeInScratch } from "../kernel/scratch.js";
+import { Sequencer } from "../kernel/sequential.js";
+import type { Target } from "../kernel/target.js";
+import { Vectoriser } from "../kernel/vectorise/index.js";
+import { editStmts, alias } from "../ir/edit.js";
+import { prune } from "../simplify/prune.js";
+import { Simplifier } from "../simplify/simplifier.js";
+
+/** The vectoriser may give a deep nest private panels, for which scratch memory can run out. */
+function mayFail({ body }: Draft, target: Target): boolean {
+  const packs = target.schedule === "cpu" && loopDepth(body.stmts) >= 3;
+  return packs || contains(body.stmts, (stmt) => stmt.kind === "check" || assigns(stmt));
+}
+
+const widened = (v: Var): Var => newVar(BYTES[v.type] >= 4 ? v.type : isSigned(v.type) ? "i32" : "u32");
+
+/** Only a kernel that can be stopped needs guards. */
+function withoutGuards(body: Block): Block {
+  const stmts = editStmts(body.stmts, (stmt) =>
+    stmt.kind === "guard" ? [...stmt.blocks[0].stmts, alias(stmt.out, stmt.blocks[0].results)] : stmt,
+  );
+  return { ...body, stmts };
+}
+
+export function finish(plan: Plan, index: number, target: Target): Finished {
+  const draft = plan.kernels[index];
+  const { name, groupSize, counters } = draft;
+  const stoppable = plan.kernels.some((kernel) => mayFail(kernel, target));
+  const changed = changedBuffers(draft.body.stmts);
+  const b = new Simplifier((buffer) => !changed.has(buffer));
+  const r = target.schedule === "cpu" ? new Vectoriser(b, target.lanes) : new Sequencer(b);
+
+  const scalars = draft.scalars.map(widened);
+  const sequential = b.block([], () => {
+    r.bind(
+      draft.scalars,
+      scalars.map((v, k) => b.convert(draft.scalars[k].type, v)),
+    );
+    return r.inline(stoppable ? draft.body : withoutGuards(draft.body));
+  });
+  const shared = new Set(draft.buffers.map(({ buffer }) => buffer));
+  const pruned = prune(sequential, { observed: (buffer) => shared.has(buffer) });
+
+  const scratch = contains(pruned.stmts, assigns)
+    ? placeInScratch(pruned, { kernel: index, groupSize, counters })
+    : undefined;
+  const placed = scratch?.body ?? pruned;
+  const fallible = containsKind(placed.stmts, "check");
+  const status = newBuffer("i32");
+  const body = legalise(stoppable ? recordFailures(placed, status, plan.failures) : placed, target);
+  const added = [...(stoppable ? [status] : []), ...(scratch?.buffers ?? [])].map((buffer) => ({
+    buffer,
+    written: true,
+  }));
+  return {
+    kernel: {
+      name,
+      scalars: scratch ? [...scalars, scratch.capacity] : scalars,
+      buffers: [...draft.buffers, ...added],
+      groupSize,
+      body,
+    },
+    status: stoppable,
+    fallible,
+    scratch: scratch && {
+      types: scratch.buffers.map(({ type }) => type),
+      estimate: estimateScratch(pruned, scalars),
+    },
+  };
+}

@@ -1,0 +1,65 @@
+// Checks as a kernel runs them. The first thread to fail records why in the status buffer. A thread that has
+// failed, or that finds an earlier failure, skips its guards but still meets every barrier.
+
+import { Builder, statement } from "../ir/builder.js";
+import { blockOf } from "../ir/edit.js";
+import { int, newBuffer, type Atom, type Block, type Buffer, type Failure, type Stmt } from "../ir/nodes.js";
+import { entranceOf, Rewriter } from "../ir/rewriter.js";
+import { containsKind } from "../ir/walk.js";
+import { SCRATCH_OVERFLOW, STATUS } from "./plan.js";
+import { OUT_OF_SCRATCH } from "./scratch.js";
+
+class CheckRewriter extends Rewriter {
+  readonly stopped: Buffer = newBuffer("i32", "register");
+
+  constructor(
+    private readonly status: Buffer,
+    private readonly failures: readonly Failure[],
+  ) {
+    super(new Builder());
+  }
+
+  override stmt(stmt: Stmt): readonly Atom[] {
+    const { b, status, stopped } = this;
+    const abort = (): void => void b.add({ kind: "abort" });
+    if (stmt.kind === "guard") {
+      const unlessStopped = (): Atom[] => {
+        b.when(b.op("ne", b.load(stopped, 0), 0), abort);
+        return this.inline(stmt.blocks[0]);
+      };
+      const blocks = [b.block([], unlessStopped, entranceOf("guard", [], 0))];
+      return b.emit({
+        ...stmt,
+        out: stmt.out.map((v) => this.fresh(v)),
+        args: this.atoms(stmt.args),
+        blocks,
+      });
+    }
+    if (stmt.kind !== "check") return super.stmt(stmt);
+
+    const [test, ...values] = this.atoms(stmt.args);
+    const failure = stmt.failure === OUT_OF_SCRATCH ? SCRATCH_OVERFLOW : this.failures.indexOf(stmt.failure);
+    b.when(b.op("not", test), () => {
+      const [before] = b.atomic("exchange", status, STATUS.failed, int(1));
+      b.when(b.op("eq", before, 0), () => {
+        b.store(status, STATUS.failure, int(failure));
+        values.forEach((value, k) => b.store(status, STATUS.values + k, value));
+      });
+      b.store(stopped, 0, int(1));
+      abort();
+    });
+    return [];
+  }
+}
+
+/** A kernel with barriers has its guards already; any other becomes one guard. */
+export function recordFailures(body: Block, status: Buffer, failures: readonly Failure[]): Block {
+  const guarded = containsKind(body.stmts, "barrier", "loadUniform", "guard")
+    ? body
+    : blockOf([statement({ kind: "guard", blocks: [body] })]);
+  const r = new CheckRewriter(status, failures);
+  return r.b.block([], () => {
+    r.b.store(r.stopped, 0, r.b.atomic("load", status, STATUS.failed)[0]);
+    return r.inline(guarded);
+  });
+}

@@ -1,0 +1,104 @@
+// Loads and stores of many lanes. A lane that is not running touches nothing but element 0, which exists.
+// A private buffer holds the elements of all lanes side by side, so lanes at one index make one vector.
+
+import { int, TRUE, type Atom, type Buffer, type Stmt } from "../../ir/nodes.js";
+import { MAX_SIZE } from "../../ir/scalars.js";
+import { isVarying, type Guess, type Mask, type Value, type Varying, type Vectors } from "./values.js";
+
+export class VectorMemory {
+  constructor(
+    private readonly v: Vectors,
+    private readonly privateBuffers: ReadonlySet<Buffer>,
+  ) {}
+
+  load(buffer: Buffer, index: Value, mask: Mask): Value {
+    const { v } = this;
+    const { b } = v;
+    const isPrivate = this.privateBuffers.has(buffer);
+    if (!isVarying(index)) {
+      return isPrivate ? { parts: this.loadRun(buffer, this.privateRun(index)) } : b.load(buffer, index);
+    }
+    const addresses = isPrivate ? this.privateAddresses(index) : index;
+    const gather = (): Atom[] =>
+      (mask ? v.select(mask, addresses, int(0)) : addresses.parts).map((part) => b.load(buffer, part));
+    const { guess } = addresses;
+    if (!guess || Math.abs(guess.stride) > 1) return { parts: gather() };
+    return { parts: b.if(this.holds(guess, mask), () => this.loadRun(buffer, guess), gather) };
+  }
+
+  store(buffer: Buffer, index: Value, value: Value, mask: Mask): void {
+    const { v } = this;
+    const { b } = v;
+    const isPrivate = this.privateBuffers.has(buffer);
+    if (!isVarying(index) && isPrivate) {
+      const run = this.privateRun(index);
+      return this.storeRun(
+        buffer,
+        run,
+        mask ? v.select(mask, value, { parts: this.loadRun(buffer, run) }) : v.partsOf(value),
+      );
+    }
+    if (!isVarying(index) && !isVarying(value)) return b.store(buffer, index, value);
+
+    const addresses = isPrivate ? this.privateAddresses(index) : index;
+    const [places, values] = [v.partsOf(addresses), v.partsOf(value)];
+    const scatter = (): Atom[] => {
+      v.each((k) =>
+        b.add({
+          kind: "store",
+          args: [places[k], values[k], ...(mask ? [mask[k]] : [])],
+          buffers: [buffer],
+          offset: 0,
+        }),
+      );
+      return [];
+    };
+    const guess = isVarying(addresses) ? addresses.guess : undefined;
+    if (!guess || Math.abs(guess.stride) !== 1) scatter();
+    else b.if(this.holds(guess, mask), () => (this.storeRun(buffer, guess, values), []), scatter);
+  }
+
+  /** An `alloc`, a `copy` or a `move`, for all lanes at once. */
+  assign(stmt: Stmt, count: Value, mask: Mask): void {
+    const { v } = this;
+    const largest = v.largest(count, mask);
+    const fits = v.b.op("le", largest, Math.floor(MAX_SIZE / v.lanes));
+    v.b.emit({ ...stmt, args: [v.b.op("select", fits, v.b.op("mul", largest, v.lanes), MAX_SIZE)] });
+  }
+
+  private holds({ when }: Guess, mask: Mask): Atom {
+    return mask ? this.v.b.op("and", when, this.v.all(mask)) : when;
+  }
+
+  private privateRun(index: Atom): Guess {
+    return { when: TRUE, base: this.v.b.op("mul", index, this.v.lanes), stride: 1 };
+  }
+
+  private privateAddresses(index: Value): Varying {
+    const { v } = this;
+    const lanes = v.counting(int(0));
+    return {
+      parts: v.partsOf(index).map((part, k) => v.b.op("add", v.b.op("mul", part, v.lanes), lanes[k])),
+    };
+  }
+
+  private loadRun(buffer: Buffer, { base, stride }: Guess): readonly Atom[] {
+    const { v } = this;
+    if (stride === 0) return v.partsOf(v.b.load(buffer, base));
+    const first = stride > 0 ? base : v.b.op("sub", base, v.lanes - 1);
+    const parts = v.each((k) => v.b.load(buffer, first, v.width, k * v.width));
+    return stride > 0 ? parts : this.reversed(parts);
+  }
+
+  private storeRun(buffer: Buffer, { base, stride }: Guess, values: readonly Atom[]): void {
+    const { v } = this;
+    const first = stride > 0 ? base : v.b.op("sub", base, v.lanes - 1);
+    (stride > 0 ? values : this.reversed(values)).forEach((part, k) =>
+      v.b.store(buffer, first, part, k * v.width),
+    );
+  }
+
+  private reversed(parts: readonly Atom[]): Atom[] {
+    return parts.map((part) => this.v.shuffle(part, part, (lane) => this.v.width - 1 - lane)).reverse();
+  }
+}

@@ -1,0 +1,73 @@
+// Packing. What an iteration reads again and again from memory that is far from its neighbours' is first
+// copied to a private buffer, a panel. Private buffers interleave the lanes, so a panel is read in vectors.
+
+import { built, editStmts } from "../../ir/edit.js";
+import { statement } from "../../ir/builder.js";
+import { newBuffer, type Atom, type Block, type Stmt } from "../../ir/nodes.js";
+import { Rewriter } from "../../ir/rewriter.js";
+import { changedBuffers, containsKind, freeVars, sliceFor, walk } from "../../ir/walk.js";
+import { stridesIn, type Strides } from "../strides.js";
+
+interface Reread {
+  readonly load: Stmt;
+  /** Around the load, outermost first. */
+  readonly loops: readonly Stmt[];
+  /** The loop that the address follows. The others repeat it. */
+  readonly along: Stmt;
+  readonly address: readonly Stmt[];
+}
+
+function rereadsIn(nest: Stmt, strides: Strides, changed: ReadonlySet<unknown>): Reread[] {
+  const inside = new Set<Atom>();
+  walk([nest], (stmt) =>
+    [...stmt.out, ...stmt.blocks.flatMap(({ params }) => params)].forEach((v) => inside.add(v)),
+  );
+  const found: Reread[] = [];
+  const visit = (loop: Stmt, outer: readonly Stmt[], prims: readonly Stmt[]): void => {
+    if (loop.kind !== "loop" || inside.has(loop.args[0]) || strides.has(loop.args[0])) return;
+    const [loops, { stmts }] = [[...outer, loop], loop.blocks[0]];
+    const known = [...prims, ...stmts.filter((stmt) => stmt.kind === "prim")];
+    for (const stmt of stmts) {
+      visit(stmt, loops, known);
+      if (stmt.kind !== "load" || !strides.has(stmt.args[0]) || changed.has(stmt.buffers[0])) continue;
+      const address = sliceFor(known, stmt.args);
+      const inputs = freeVars({ params: [], stmts: address, results: stmt.args }).filter((v) =>
+        inside.has(v),
+      );
+      const along = loops.findLast(({ blocks }) => blocks[0].params[0] === inputs[0]);
+      if (inputs.length === 1 && along && along !== nest) found.push({ load: stmt, loops, along, address });
+    }
+  };
+  // A check may be what makes a load safe, and the copy would come before it.
+  if (!containsKind([nest], "check")) visit(nest, [], []);
+  return found;
+}
+
+function withPanels(nest: Stmt, rereads: readonly Reread[]): Stmt[] {
+  const panels = new Map<Atom, Stmt>();
+  const packing = built((b) => {
+    for (const { load, loops, along, address } of rereads) {
+      const runs = loops.map(({ args }) => b.op("lt", 0, args[0])).reduce((x, y) => b.op("and", x, y));
+      const count = b.op("select", runs, along.args[0], 0);
+      const panel = b.alloc(newBuffer(load.buffers[0].type), count);
+      const index = along.blocks[0].params.slice(0, 1);
+      const element = { params: index, stmts: [...address, load], results: load.out };
+      b.each(count, (k) => b.store(panel, k, new Rewriter(b).inline(element, [k])[0]));
+      panels.set(
+        load.out[0],
+        statement({ kind: "load", out: load.out, args: index, buffers: [panel], offset: 0 }),
+      );
+    }
+  });
+  return [...packing, ...editStmts([nest], (stmt) => panels.get(stmt.out[0]) ?? stmt)];
+}
+
+/** `body` is sequential, and its parameter is the index that will be vectorised. */
+export function packPanels(body: Block): Block {
+  const [strides, changed] = [stridesIn(body, body.params), changedBuffers(body.stmts)];
+  const stmts = body.stmts.flatMap((stmt) => {
+    const rereads = stmt.kind === "loop" ? rereadsIn(stmt, strides, changed) : [];
+    return rereads.length > 0 ? withPanels(stmt, rereads) : [stmt];
+  });
+  return { ...body, stmts };
+}

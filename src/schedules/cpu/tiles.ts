@@ -1,0 +1,124 @@
+// Tiles for the caches and the registers of a CPU.
+
+import { ceilDiv, mulAdd, range } from "../../ir/arithmetic.js";
+import { int, newBuffer, splitEvenly, type Atom } from "../../ir/nodes.js";
+import { sizeOf } from "../../ir/walk.js";
+import { Tidier } from "../../simplify/tidier.js";
+import type { Launcher } from "../launcher.js";
+import type { Nest } from "../nest.js";
+import type { Schedule, Tiling } from "../schedule.js";
+import { around, fetchAt, jointRound, productIn, transposedLoads, type Product } from "../staging.js";
+import { tileGrid } from "../tile-grid.js";
+
+/** Packing a panel pays once this many rows use it. */
+const FEWEST_ROWS = 64;
+
+/** Computes the elements of several rows of one column together, so that they share what the column loads. */
+function jointRows(l: Launcher, product: Product, indices: readonly (readonly Atom[])[]): void {
+  const { loop, body } = product;
+  const [before, after] = around(product);
+  const copies = indices.map(() => new Tidier(l.b));
+  copies.forEach((r, k) => r.inline({ ...body, stmts: before }, indices[k]));
+  const start = copies.flatMap((r) => r.atoms(loop.args.slice(1)));
+  const results = l.b.loop(copies[0].atom(loop.args[0]), start, (k, state) =>
+    jointRound(copies, loop, k, state),
+  );
+  splitEvenly(results, copies.length).forEach((values, k) => {
+    copies[k].bind(loop.out, values);
+    copies[k].stmts(after);
+  });
+}
+
+/**
+ * A task is a strip of columns as wide as a few vectors. The vectoriser packs what those columns read into a
+ * panel, and a few rows at a time then pass over it with all their accumulators in registers.
+ */
+export function productTiles(
+  l: Launcher,
+  schedule: Schedule & { readonly wanted: number },
+  nest: Nest,
+): Tiling | undefined {
+  const product = productIn(nest);
+  if (!product) return undefined;
+  const { b, target } = l;
+  const accumulators =
+    (target.lanes > 8 ? 16 : 8) / Math.max(product.loop.out.length, sizeOf([product.loop]) / 16);
+  const height = accumulators >= 8 ? 4 : accumulators >= 2 ? 2 : 1;
+  const vectors = accumulators >= 16 ? 4 : accumulators >= 4 ? 2 : 1;
+
+  const launch = (): void => {
+    const [rows, columns] = nest.dimensions.slice(-2).map(({ count }) => count);
+    const width = vectors * target.lanes;
+    const bands = ceilDiv(b, Math.ceil(schedule.wanted / 4), b.op("max", ceilDiv(b, columns, width), 1));
+    const grid = tileGrid(l, nest, b.op("max", ceilDiv(b, rows, bands), FEWEST_ROWS), int(width));
+    const strip = (task: Atom): void => {
+      const tile = grid.tile(task);
+      const last = b.op("sub", tile.rows.count, 1);
+      const column = (j: Atom): Atom[] => {
+        // A last step that is short repeats its final row.
+        const row = (step: Atom, k: number): Atom => b.op("min", mulAdd(b, step, height, k), last);
+        b.each(ceilDiv(b, tile.rows.count, height), (step) =>
+          jointRows(
+            l,
+            product,
+            range(height).map((k) => tile.indices(row(step, k), j)),
+          ),
+        );
+        return [];
+      };
+      b.emit({ ...b.looseParallel(tile.columns.count, column, l.site), vectors });
+    };
+    schedule.tasks(
+      l.loose(grid.count, strip),
+      { label: "tiled_reduce", summary: "map-map-reduce, tiled in registers" },
+      grid.model,
+    );
+  };
+  return { summary: "the nest is tiled in registers", shortestSide: 4, launch };
+}
+
+/** Each tile of the source is first copied, along its own rows, into memory that stays in the nearest cache. */
+export function transposedTiles(l: Launcher, schedule: Schedule, nest: Nest): Tiling | undefined {
+  const staged = transposedLoads(nest);
+  if (staged.length === 0) return undefined;
+  const { b } = l;
+  const launch = (): void => {
+    const side = l.size({
+      class: "tile_size",
+      label: "tile_size",
+      summary: "the side of a transposed tile",
+      usual: 64,
+      most: 1024,
+    });
+    const pitch = side + l.target.lanes;
+    const grid = tileGrid(l, nest, int(side), int(side));
+    const copy = (task: Atom, r: Tidier): void => {
+      const tile = grid.tile(task);
+      const tiles = staged.map(({ load }) => b.alloc(newBuffer(load.out[0].type), side * pitch));
+      const inner = (count: Atom, job: (k: Atom) => void): void => b.parEach(count, job, l.site);
+      b.each(tile.columns.count, (j) =>
+        inner(tile.rows.count, (i) =>
+          staged.forEach((load, k) =>
+            b.store(tiles[k], mulAdd(b, j, pitch, i), fetchAt(b, load, tile.indices(i, j))),
+          ),
+        ),
+      );
+      b.each(tile.rows.count, (i) =>
+        inner(tile.columns.count, (j) => {
+          staged.forEach(({ load }, k) => r.bind(load.out, [b.load(tiles[k], mulAdd(b, j, pitch, i))]));
+          r.bind(
+            nest.dimensions.map(({ index }) => index),
+            tile.indices(i, j),
+          );
+          r.stmts(nest.stmts.filter((stmt) => !staged.some(({ load }) => load === stmt)));
+        }),
+      );
+    };
+    schedule.tasks(
+      l.loose(grid.count, copy),
+      { label: "transpose", summary: "map with a transposition, in tiles" },
+      grid.model,
+    );
+  };
+  return { summary: "the transposition is tiled", shortestSide: 16, launch };
+}

@@ -1,0 +1,101 @@
+// Adds the kernels and versions of one top-level statement to the host's code.
+
+import { withoutResults } from "../ir/builder.js";
+import {
+  constant,
+  newBuffer,
+  varLike,
+  type Atom,
+  type Buffer,
+  type Par,
+  type Stmt,
+  type ValueType,
+} from "../ir/nodes.js";
+import { usedBy } from "../ir/walk.js";
+import type { Target } from "../kernel/target.js";
+import { prune } from "../simplify/prune.js";
+import type { Simplifier } from "../simplify/simplifier.js";
+import { Tidier } from "../simplify/tidier.js";
+import type { Knob, Knobs } from "./knobs.js";
+import { workOf } from "./work.js";
+
+export interface Host {
+  readonly b: Simplifier;
+  readonly target: Target;
+  readonly knobs: Knobs;
+  /** Buffers of one element that are written once: each holds a scalar on the device. */
+  readonly cells: Set<Buffer>;
+}
+
+export interface Purpose {
+  readonly label: string;
+  readonly summary: string;
+}
+
+export interface Grid {
+  readonly groups: Atom;
+  readonly groupSize: number;
+}
+
+export class Launcher {
+  readonly b: Simplifier;
+  readonly target: Target;
+  private readonly sizes: Map<string, number> = new Map();
+
+  constructor(
+    private readonly host: Host,
+    readonly site: string,
+  ) {
+    this.b = host.b;
+    this.target = host.target;
+  }
+
+  /** A parameter that all the kernels of the statement share. */
+  size(knob: Knob): number {
+    if (!this.sizes.has(knob.label)) this.sizes.set(knob.label, this.host.knobs.declare(knob, this.site));
+    return this.sizes.get(knob.label) as number;
+  }
+
+  threshold(knob: Omit<Knob, "class">): number {
+    return this.host.knobs.declare({ ...knob, class: "threshold" }, this.site);
+  }
+
+  newCell({ type }: ValueType): Buffer {
+    const cell = this.b.alloc(newBuffer(type), 1);
+    this.host.cells.add(cell);
+    return cell;
+  }
+
+  /** Two ways to compute the same. Only the one that a call takes is built. */
+  versions(
+    test: Atom,
+    first: () => readonly Atom[] | void,
+    second: () => readonly Atom[] | void,
+  ): readonly Atom[] {
+    const { b } = this;
+    const blocks = [first, second].map((body) => b.block([], () => body() ?? [], { kind: "once" }));
+    return b.add({ kind: "if", version: true, out: blocks[0].results.map(varLike), args: [test], blocks });
+  }
+
+  /** `model` is a statement that does as much work as the kernel. */
+  launch({ label, summary }: Purpose, { groups, groupSize }: Grid, model: Stmt, body: () => void): void {
+    const { b } = this;
+    const work = b.convert("f64", workOf(b, [model], isOutside(model)));
+    const blocks = [b.block([], withoutResults(body), { kind: "repeated" })];
+    b.add({ kind: "kernel", args: [groups, work], blocks, groupSize, label, summary, site: this.site });
+  }
+
+  /** A `par` without sinks, not yet added anywhere. `body` copies code into it through the rewriter. */
+  loose(count: Atom, body: (index: Atom, r: Tidier) => void): Par {
+    const par = this.b.looseParallel(count, (index) => (body(index, new Tidier(this.b)), []), this.site);
+    return { ...par, blocks: [prune(par.blocks[0], { keepsChecks: true })] };
+  }
+}
+
+/** Tells the values that a statement takes from outside from those that it binds. */
+export function isOutside(stmt: Stmt): (atom: Atom) => boolean {
+  const used = new Set(usedBy(stmt));
+  return (atom) => atom.kind === "const" || used.has(atom);
+}
+
+export const real = (value: number): Atom => constant("f32", value);

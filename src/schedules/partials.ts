@@ -1,0 +1,121 @@
+// What each piece of a row contributes to a sink, and how the contributions are put together.
+
+import { mulAdd } from "../ir/arithmetic.js";
+import { editStmts, withBody } from "../ir/edit.js";
+import { int, newBuffer, type Atom, type Block, type Buffer, type Par, type Stmt } from "../ir/nodes.js";
+import { commutes, fold, plainOperator } from "../ir/operators.js";
+import type { Rewriter } from "../ir/rewriter.js";
+import { partsOf } from "../ir/slots.js";
+import { accumulateAlone } from "../kernel/sequential.js";
+import type { Launcher } from "./launcher.js";
+import { totalOf } from "./nest.js";
+import type { RowPieces } from "./pieces.js";
+
+/** One value of a sink's operator for each task. A compaction's is how many elements it keeps. */
+export class Partials {
+  private readonly buffers: readonly Buffer[];
+  private readonly neutral: readonly Atom[];
+  private readonly operator: Block;
+  private readonly commutative: boolean;
+
+  constructor(
+    private readonly l: Launcher,
+    readonly sink: Stmt,
+    tasks: Atom,
+  ) {
+    const counts = sink.kind === "pack";
+    this.neutral = counts ? [int(0)] : partsOf(sink).neutral;
+    this.operator = counts ? plainOperator(l.b, "add", int(0)) : sink.blocks[0];
+    this.commutative = sink.kind === "fold" ? sink.commutative : commutes(this.operator);
+    this.buffers = this.neutral.map(({ type }) => l.b.alloc(newBuffer(type), tasks));
+  }
+
+  /** Adds a fold of `values` to the open `par`. */
+  fold(r: Rewriter, values: readonly Atom[]): readonly Atom[] {
+    return fold(
+      this.l.b,
+      r.block(this.operator, { kind: "repeated" }),
+      r.atoms(this.neutral),
+      values,
+      this.commutative,
+    );
+  }
+
+  store(task: Atom, values: readonly Atom[]): void {
+    this.buffers.forEach((buffer, k) => this.l.b.store(buffer, task, values[k]));
+  }
+
+  load(task: Atom): Atom[] {
+    return this.buffers.map((buffer) => this.l.b.load(buffer, task));
+  }
+
+  /** Takes this sink's share off the front of `atoms`. */
+  take(atoms: Atom[]): Atom[] {
+    return atoms.splice(0, this.buffers.length);
+  }
+}
+
+/** For each of `partials`, the total over `count` tasks. */
+export function totalsOver(
+  l: Launcher,
+  r: Rewriter,
+  partials: readonly Partials[],
+  first: Atom,
+  count: Atom,
+): Atom[][] {
+  if (partials.length === 0) return [];
+  const totals = [
+    ...l.b.par(
+      count,
+      (k) => partials.flatMap((partial) => partial.fold(r, partial.load(l.b.op("add", first, k)))),
+      l.site,
+    ),
+  ];
+  return partials.map((partial) => partial.take(totals));
+}
+
+/** A copy of a histogram for each task, so that no two threads add to one bin. */
+export class SubHistograms {
+  private readonly buffers: readonly Buffer[];
+  readonly bins: Atom;
+
+  constructor(
+    private readonly l: Launcher,
+    private readonly accumulate: Stmt,
+    tasks: Atom,
+  ) {
+    this.bins = accumulate.args[1];
+    const size = totalOf(l, [tasks, this.bins]);
+    this.buffers = accumulate.buffers.map(({ type }) => l.b.alloc(newBuffer(type), size));
+  }
+
+  /** Clears the task's copy, and gives the `par` that adds to it. */
+  redirect(par: Par, task: Atom, r: Rewriter): Par {
+    const { b } = this.l;
+    const start = b.op("mul", task, this.bins);
+    const neutral = r.atoms(partsOf(this.accumulate).neutral);
+    b.parEach(this.bins, (bin) =>
+      this.buffers.forEach((buffer, k) => b.store(buffer, b.op("add", start, bin), neutral[k])),
+    );
+    const { buffers } = this;
+    const stmts = editStmts(par.blocks[0].stmts, (stmt) =>
+      stmt.kind === "accumulate" && stmt.buffers[0] === this.accumulate.buffers[0]
+        ? { ...stmt, buffers, args: [start, ...stmt.args.slice(1)] }
+        : stmt,
+    );
+    return {
+      ...withBody(par, stmts),
+      buffers: [...par.buffers.filter((buffer) => !this.accumulate.buffers.includes(buffer)), ...buffers],
+    };
+  }
+
+  merge(row: RowPieces, bin: Atom, r: Rewriter): void {
+    const { b } = this.l;
+    const { head, neutral, operator } = partsOf(this.accumulate, r.atoms(this.accumulate.args));
+    const totals = b.loop(row.count, neutral, (k, sums) => {
+      const at = mulAdd(b, b.op("add", row.first, k), this.bins, bin);
+      return r.inline(operator, [...sums, ...this.buffers.map((buffer) => b.load(buffer, at))]);
+    });
+    accumulateAlone(r, this.accumulate, [head[0], head[1], bin, ...neutral, ...totals]);
+  }
+}

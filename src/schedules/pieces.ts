@@ -1,0 +1,145 @@
+// Cuts the rows of a segmented operation into pieces, and numbers all the pieces of all the rows in order.
+
+import { ceilDiv, clamp, pieceOf } from "../ir/arithmetic.js";
+import { int, type Atom, type Buffer, type Par, type Stmt, type Var } from "../ir/nodes.js";
+import { isFloat } from "../ir/scalars.js";
+import type { Tidier } from "../simplify/tidier.js";
+import { real, type Launcher } from "./launcher.js";
+import { unflatten } from "./nest.js";
+import type { Schedule } from "./schedule.js";
+import { histogramsOf, isRunning } from "./stages.js";
+import { workOf } from "./work.js";
+
+/** One inner `par` for each of some rows. A `par` at top level is a segment of one row. */
+export interface Segment {
+  readonly rows: Atom;
+  readonly row: Var;
+  /** Light: any thread may run it again. */
+  readonly prelude: readonly Stmt[];
+  readonly inner: Par;
+  /** Runs once for each row, with the results of `inner`. */
+  readonly postlude: readonly Stmt[];
+  /** Whether the host knows a value, which is then the same for every row. */
+  readonly outside: (atom: Atom) => boolean;
+}
+
+/** The tasks of one row. */
+export interface RowPieces {
+  readonly first: Atom;
+  readonly count: Atom;
+}
+
+export interface Piece {
+  readonly row: RowPieces;
+  /** Counts from 0 in its row. */
+  readonly number: Atom;
+  readonly from: Atom;
+  readonly count: Atom;
+}
+
+export interface Pieces {
+  readonly total: Atom;
+  ofRow(row: Atom): RowPieces;
+  /** Copies the prelude of the task's row through `r`. If the `row` is given, tasks count from its first. */
+  enter(task: Atom, r: Tidier, row?: Atom): Piece;
+}
+
+export const enterRow = ({ row, prelude }: Segment, index: Atom, r: Tidier): void =>
+  void r.inline({ params: [row], stmts: prelude, results: [] }, [index]);
+
+/** Each piece of a scan folds the totals of those before it, which is quadratic in their number. */
+const MOST_PIECES = 2048;
+/** Longer pieces gain nothing, and their ends could overflow. */
+const LONGEST = 2 ** 30;
+
+/** Gives the length of the pieces of a row from the row's own. With `byColumn`, a task is one piece of many rows. */
+export function pieceLength(
+  l: Launcher,
+  schedule: Schedule,
+  segment: Segment,
+  byColumn: boolean,
+): (count: Atom) => Atom {
+  const { b } = l;
+  const { inner, outside } = segment;
+  const { stmts } = inner.blocks[0];
+  const even = outside(inner.args[0]);
+  const cutting = schedule.cutting(inner);
+  const grain = l.threshold({
+    label: "split",
+    summary: "a row is cut into pieces, for several threads or groups, of at least this many operations",
+    usual: schedule.grain,
+  });
+  const quantum = Math.min(byColumn ? 32 : cutting.quantum, grain);
+  const shortest = byColumn
+    ? int(1)
+    : b.convert("i32", b.op("div", real(grain), b.op("add", workOf(b, stmts, outside), 1)));
+  const share = (tasks: number): Atom =>
+    even ? ceilDiv(b, tasks, b.op("max", segment.rows, 1)) : int(tasks);
+  const wanted = !byColumn
+    ? share(cutting.tasks)
+    : schedule.cooperative
+      ? share(cutting.tasks * cutting.quantum)
+      : int(cutting.tasks);
+
+  return (count) => {
+    let length = b.op("max", shortest, ceilDiv(b, count, wanted));
+    const sumsFloats = stmts.some(
+      ({ kind, out }) => kind === "fold" && out.some(({ type }) => isFloat(type)),
+    );
+    if (sumsFloats) length = b.op("min", length, cutting.longestFold);
+    if (!even || stmts.some(isRunning)) length = b.op("max", length, ceilDiv(b, count, MOST_PIECES));
+    for (const { args } of schedule.cooperative ? [] : histogramsOf(inner)) {
+      // Each piece clears and merges a histogram of its own, which must not outweigh its elements.
+      const bins = b.op("min", args[1], LONGEST / 16);
+      length = b.op(
+        "max",
+        length,
+        clamp(b, ceilDiv(b, count, l.target.workers), args[1], b.op("mul", bins, 16)),
+      );
+    }
+    return b.op("mul", ceilDiv(b, clamp(b, length, 1, LONGEST), quantum), quantum);
+  };
+}
+
+/** For rows of one length. */
+export function evenPieces(l: Launcher, segment: Segment, length: Atom, each: Atom, total: Atom): Pieces {
+  const { b } = l;
+  const ofRow = (row: Atom): RowPieces => ({ first: b.op("mul", row, each), count: each });
+  const enter = (task: Atom, r: Tidier, known?: Atom): Piece => {
+    const [row, number] = known ? [known, task] : unflatten(b, task, [segment.rows, each]);
+    enterRow(segment, row, r);
+    return { row: ofRow(row), number, ...pieceOf(b, number, length, segment.inner.args[0]) };
+  };
+  return { total, ofRow, enter };
+}
+
+/** `offsets` holds the first task of each row, and then the total. */
+export function unevenPieces(
+  l: Launcher,
+  segment: Segment,
+  lengthFor: (count: Atom) => Atom,
+  offsets: Buffer,
+): Pieces {
+  const { b } = l;
+  const ofRow = (row: Atom): RowPieces => {
+    const first = b.load(offsets, row);
+    return { first, count: b.op("sub", b.load(offsets, b.op("add", row, 1)), first) };
+  };
+  const enter = (task: Atom, r: Tidier): Piece => {
+    const halve = ([low, high]: readonly Atom[]): Atom[] => {
+      const middle = b.op("add", low, b.op("shr", b.op("sub", high, low), 1));
+      const started = b.op("le", b.load(offsets, middle), task);
+      return [b.op("select", started, middle, low), b.op("select", started, high, middle)];
+    };
+    const [index] = b.while(
+      [int(0), segment.rows],
+      ([low, high]) => b.op("lt", 1, b.op("sub", high, low)),
+      halve,
+    );
+    enterRow(segment, index, r);
+    const [row, count] = [ofRow(index), r.atom(segment.inner.args[0])];
+    const number = b.op("sub", task, row.first);
+    return { row, number, ...pieceOf(b, number, lengthFor(count), count) };
+  };
+  return { total: b.load(offsets, segment.rows), ofRow, enter };
+}
