@@ -18,3 +18,6 @@ export interface LineReader {
   next(prompt: string): Promise<string | undefined>;
   close(): void;
 }
+
+/** The line that drops what has been typed so far. Ctrl-C enters it. */
+export const BREAK = ".break";

@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import { buffer } from "node:stream/consumers";
 import { runCommand } from "./dispatch.js";
 import { describeFailure } from "./failures.js";
-import type { Host, LineReader } from "./host.js";
+import { BREAK, type Host, type LineReader } from "./host.js";
 import { importProgram } from "./loader/import.js";
 
 const STDIN = 0;
@@ -17,13 +17,23 @@ function openLines(): LineReader {
   const reader = createInterface({ input: process.stdin, output: process.stderr, terminal });
   const lines = reader[Symbol.asyncIterator]();
   let open = true;
+  let waiting = false;
   reader.on("close", () => (open = false));
+  reader.on("SIGINT", () => {
+    if (!waiting) process.kill(process.pid, "SIGINT");
+    reader.write(null, { ctrl: true, name: "e" });
+    reader.write(null, { ctrl: true, name: "u" });
+    reader.write(`${BREAK}\n`);
+  });
   return {
     interactive: terminal,
     async next(prompt) {
       reader.setPrompt(prompt);
       if (terminal && open) reader.prompt();
-      return (await lines.next()).value;
+      waiting = true;
+      const { value } = await lines.next();
+      waiting = false;
+      return value;
     },
     close: () => reader.close(),
   };

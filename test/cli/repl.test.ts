@@ -25,6 +25,7 @@ test.each([
   ["tensors", 'ctx.run(entry("m", [], () => replicate(1, iota(2))))', "[[0i32, 1i32]]"],
   ["a pasted module", 'import { i32 } from "kenaz";\nexport const one = i32(1);\none', "1i32"],
   ["plain JavaScript", "let n = 0; for (let i = 0; i < 3; i++) n += i;\n{ n }", "{ n: 3 }"],
+  ["nothing of what .break drops", "iota(\n.break\n.break\n1", "1"],
   ["nothing after .exit", "1\n.exit\n2", "1"],
 ])("prints %s", async (_, input, printed) => expect(await output(REPL, input)).toBe(`${printed}\n`));
 

@@ -4,7 +4,7 @@ import * as kenaz from "../../index.js";
 import * as io from "../../io/index.js";
 import { CONFIG_OPTIONS, configFrom, describeDevice, withContext } from "../config.js";
 import { describeFailure } from "../failures.js";
-import type { Host, LineReader } from "../host.js";
+import { BREAK, type Host, type LineReader } from "../host.js";
 import { withoutTypes } from "../loader/source.js";
 import type { Command } from "../options.js";
 import { loadExports } from "../program.js";
@@ -30,7 +30,7 @@ function asScript(text: string): string {
 async function readScript(lines: LineReader): Promise<string | undefined> {
   let text = await lines.next("kenaz> ");
   if (text === undefined || text.trim() === ".exit") return undefined;
-  for (;;) {
+  while (!`\n${text}`.endsWith(`\n${BREAK}`)) {
     const script = asScript(text);
     const error = !isExpression(script) && syntaxError(script);
     if (!error) return script;
@@ -38,6 +38,7 @@ async function readScript(lines: LineReader): Promise<string | undefined> {
     if (more === undefined) throw error;
     text += `\n${more}`;
   }
+  return "";
 }
 
 async function evaluate(script: string, workspace: Workspace, cuts: boolean, host: Host): Promise<void> {
