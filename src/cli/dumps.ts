@@ -61,7 +61,7 @@ export function dump(entry: AnyEntry, config: Config, host: Host): Promise<void>
     if (!missing) return void (await ctx.compile(entry));
     const settings = settingsOf(config);
     if (settings.dumpBinaryTo || settings.platform || settings.device) throw missing;
-    host.log(`${missing.message}\nThe source is written for a typical device.`);
+    host.log(`Writing the source for a typical device, as there is none here. ${missing.message}`);
     const source = generateSource(entry, settings.backend === "webgpu" ? "wgsl" : "opencl", config);
     await new ProgramFiles(settings).source(entry.name, source);
   });
