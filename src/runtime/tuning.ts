@@ -41,11 +41,15 @@ export function tuningOf(settings: Options & Pick<Tuning, "params">): Tuning {
   };
 }
 
+/** The entry's name, a dot, a label and a number. */
+const PARAM_NAME = /^(.*)\.\w+_\d+$/s;
+
 /** Refuses a name that the plan lacks, unless it could be another entry's. */
 export function checkTuningNames(plan: Plan, tuning: Tuning): void {
   const known = plan.tuningParams.map(({ name }) => name);
   for (const name of tuning.params.keys()) {
-    const isAnothers = name.includes(".") && !name.startsWith(`${plan.name}.`);
+    const owner = PARAM_NAME.exec(name)?.[1];
+    const isAnothers = owner !== undefined && owner !== plan.name;
     if (isAnothers || known.includes(name)) continue;
     const real =
       known.length > 0

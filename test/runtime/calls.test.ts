@@ -100,12 +100,11 @@ onEachBackend((on) => {
 
 onEachBackend((on) => {
   test("a loop of launches reads nothing back, and holds two buffers", async () => {
-    const ctx = on.fresh();
+    const ctx = on.fresh({ defaultThreshold: 1 });
     using xs = await ctx.newArray(ints, range(1000));
     using result = await ctx.call(spin, xs, 2000);
     const report = await ctx.report();
-    expect(report.bytesFromDevice).toBe(0);
-    expect(report.peakBytes).toBeLessThanOrEqual(4 * 4000);
+    expect(report).toMatchObject({ launches: 2000, bytesFromDevice: 0, peakBytes: 3 * 4000 });
     expect(await result.values()).toEqual(range(1000, 2000));
   });
 

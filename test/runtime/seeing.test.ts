@@ -65,12 +65,16 @@ onEachBackend((on) => {
   });
 
   test("a name that the entry lacks is an error that lists its real ones", async () => {
-    const ctx = on.fresh({}, { "rowSums.typo": 1 });
+    const ctx = on.fresh({}, { "rowSums.typo_0": 1 });
     const [{ name }] = await tuningParamsOf(on.ctx, rowSums);
     await expect(ctx.run(rowSums, [[1]])).rejects.toThrow(ArgumentError);
     await expect(ctx.compile(rowSums)).rejects.toThrow(name);
     expect(await tuningParamsOf(ctx, total)).toEqual(await tuningParamsOf(on.ctx, total));
-    await expect(on.fresh({}, { typo: 1 }).run(total, [1])).rejects.toThrow(/no tuning parameter "typo"/);
+    for (const typo of ["typo", "no.such.thing"]) {
+      await expect(on.fresh({}, { [typo]: 1 }).run(total, [1])).rejects.toThrow(
+        `no tuning parameter "${typo}"`,
+      );
+    }
   });
 
   test("defaults past what the device allows are capped", async () => {
