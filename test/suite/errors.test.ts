@@ -26,7 +26,10 @@ async function failureOf(result: Promise<unknown>): Promise<string> {
     (reason) => reason,
   );
   expect(error).toBeInstanceOf(ProgramError);
-  return error.message;
+  // Uneven rows are reported by two of their lengths, in no set order.
+  const inOrder = (_: string, a: number, b: number) => `${Math.min(a, b)} and ${Math.max(a, b)}`;
+  const { message } = error as Error;
+  return message.includes("mapRagged") ? message.replace(/(\d+) and (\d+)/, inOrder) : message;
 }
 
 const uneven = entry("uneven", [array(i32)], (sizes) => sizes.map((size) => iota(size)));
