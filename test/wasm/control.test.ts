@@ -87,3 +87,33 @@ test("the listing depends only on the kernel's shape", () => {
   expect(listing).toMatch(/^kernel main\(written \[\]f32\) \{[^]*neg v0/);
   expect(device.print([make()])).toBe(listing);
 });
+
+test.each([-6, 0, 7])("an index in a loop may be the sum of %i and a part of either sign", async (fixed) => {
+  const kernel = kernelOf(
+    ["f64", "i32"],
+    (b, [from, to], [start]) =>
+      b.each(3, (i) => {
+        const at = b.op("add", start, b.op("sub", i, fixed));
+        b.store(to, at, b.convert("i32", b.load(from, at, 1, 1)));
+      }),
+    ["i32"],
+  );
+  const [, to] = await run(device, kernel, [[10, 11, 12, 13], filled(4)], { scalars: [fixed] });
+  expect(to).toEqual([11, 12, 13, 0]);
+});
+
+test("values of every type that are kept outside a branching loop stay right", async () => {
+  const kernel = kernelOf(["f64"], (b, [out]) => {
+    const [one, four] = [b.load(out, 0), b.load(out, 0, 4)];
+    const kept = (["i32", "u64", "f32", "f64"] as const).flatMap((type) =>
+      [one, four].map((value) => b.op("add", b.convert(type, value), 1)),
+    );
+    b.each(2, (i) =>
+      b.when(b.op("eq", i, 1), () =>
+        kept.forEach((value, k) => b.store(out, 5 * (k >> 1) + (k & 1), b.convert("f64", value))),
+      ),
+    );
+  });
+  const [out] = await run(device, kernel, [[1, 2, 3, 4, ...filled(16)]]);
+  expect(out).toEqual([0, 1, 2, 3].flatMap(() => [2, 2, 3, 4, 5]));
+});

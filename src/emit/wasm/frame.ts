@@ -5,8 +5,18 @@ import { bug, DeviceError } from "../../errors.js";
 import type { Atom, Buffer, ValueType, Var } from "../../ir/nodes.js";
 import { BYTES, isFloat, type ScalarName, type ScalarValue } from "../../ir/scalars.js";
 import { list, signed, signed32, unsigned, type Code } from "./binary.js";
-import type { Features } from "./layout.js";
-import { CONST, EXTRACT_LANE, forType, I32, LOCAL, V128, VALUE_TYPE, VECTOR_TYPE } from "./opcodes.js";
+import { PARAMETERS, type Features } from "./layout.js";
+import {
+  CONST,
+  CONTROL,
+  EXTRACT_LANE,
+  forType,
+  I32,
+  LOCAL,
+  V128,
+  VALUE_TYPE,
+  VECTOR_TYPE,
+} from "./opcodes.js";
 
 /** The limit that all engines share. */
 const MAX_LOCALS = 50_000;
@@ -44,8 +54,6 @@ export const i32 = (value: number): Code => scalarConstant("i32", value);
 
 /** The locals of a function. Each is used again once its value is dead. */
 export class Frame {
-  /** Runs before the body. */
-  readonly prologue: Code[] = [];
   /** How many loops are around the code being written. */
   loopDepth: number = 0;
 
@@ -54,15 +62,23 @@ export class Frame {
   private readonly homes: Map<Var, readonly number[]> = new Map();
   private readonly buffers: Map<Buffer, number> = new Map();
   private readonly hoisted: Map<string, number> = new Map();
+  private readonly constants: Code[] = [];
   private readonly temporaries: number[] = [];
 
-  constructor(
-    private readonly parameterCount: number,
-    readonly features: Features,
-  ) {}
+  constructor(readonly features: Features) {}
 
   declarations(): Code {
     return list(this.types.map((type) => [1, type]));
+  }
+
+  /** Runs before the body. */
+  prologue(): Code {
+    return [this.constants, this.pinLocals([...this.hoisted.values()])];
+  }
+
+  /** Makes the engine compute the variables here, and not at their uses. */
+  pin(variables: readonly Atom[]): Code {
+    return this.pinLocals(variables.flatMap((variable) => this.home(variable as Var)));
   }
 
   define(variable: Var): void {
@@ -104,6 +120,18 @@ export class Frame {
     return local;
   }
 
+  /** A local for an address that lasts until `releaseBuffer`. */
+  defineBuffer(buffer: Buffer): number {
+    const local = this.take(forType(VALUE_TYPE, "i32"));
+    this.buffers.set(buffer, local);
+    return local;
+  }
+
+  releaseBuffer(buffer: Buffer): void {
+    this.giveBack(this.buffer(buffer));
+    this.buffers.delete(buffer);
+  }
+
   /** Pushes a scalar, or one part of a vector. */
   get(atom: Atom, part: number = 0): Code {
     if (atom.kind === "var") return getLocal(this.home(atom)[part]);
@@ -142,12 +170,20 @@ export class Frame {
     const key = String.fromCharCode(...lane);
     let local = this.hoisted.get(key);
     if (local === undefined) {
-      if (this.loopDepth === 0 || this.hoisted.size === MAX_HOISTED) return code;
+      const isZero = lane.every((byte) => byte === 0);
+      if (isZero || this.loopDepth === 0 || this.hoisted.size === MAX_HOISTED) return code;
       local = this.declare(VECTOR_TYPE);
       this.hoisted.set(key, local);
-      this.prologue.push([code, setLocal(local)]);
+      this.constants.push([code, setLocal(local)]);
     }
     return getLocal(local);
+  }
+
+  /** A branch that is never taken changes the locals, and values cannot move past the join after it. */
+  private pinLocals(locals: readonly number[]): Code {
+    if (locals.length === 0) return [];
+    const cleared = locals.map((local) => [zeroOf(this.types[local - PARAMETERS.length]), setLocal(local)]);
+    return [getLocal(PARAMETERS.indexOf("groupCount")), I32.eqz, CONTROL.if, cleared, CONTROL.end];
   }
 
   private home(variable: Var): readonly number[] {
@@ -159,14 +195,14 @@ export class Frame {
   }
 
   private giveBack(local: number): void {
-    const valueType = this.types[local - this.parameterCount];
+    const valueType = this.types[local - PARAMETERS.length];
     const unused = this.unused.get(valueType);
     if (unused) unused.push(local);
     else this.unused.set(valueType, [local]);
   }
 
   private declare(valueType: number): number {
-    const local = this.parameterCount + this.types.length;
+    const local = PARAMETERS.length + this.types.length;
     if (local >= MAX_LOCALS) {
       throw new DeviceError(
         `A kernel needs over ${MAX_LOCALS} values at once, more than WebAssembly allows.`,
@@ -175,6 +211,13 @@ export class Frame {
     this.types.push(valueType);
     return local;
   }
+}
+
+function zeroOf(valueType: number): Code {
+  const type = (["i32", "i64", "f32", "f64"] as const).find(
+    (name) => forType(VALUE_TYPE, name) === valueType,
+  );
+  return type ? scalarConstant(type, 0) : [V128.const, new Uint8Array(16)];
 }
 
 function partsHeld(value: ValueType): readonly number[] {

@@ -3,19 +3,18 @@
 import { bug } from "../../errors.js";
 import type { Atom, Block, Stmt, StmtOf, Var } from "../../ir/nodes.js";
 import type { ScalarName } from "../../ir/scalars.js";
+import { usedBy } from "../../ir/walk.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { ByteWriter, unsigned, type Code } from "./binary.js";
 import { Frame, getLocal, i32, setLocal } from "./frame.js";
+import { drawsValuesIn, floats, splitAddresses } from "./invariants.js";
 import { laneOp } from "./lanes.js";
-import { ARGUMENTS, SLOT_BYTES, type Features } from "./layout.js";
-import { atomic, load, memarg, store, storePacked } from "./memory.js";
+import { ARGUMENTS, PARAMETERS, SLOT_BYTES, type Features } from "./layout.js";
+import { atomic, load, memarg, openView, store, storePacked } from "./memory.js";
 import { ACCESS, CONTROL, I32 } from "./opcodes.js";
 import { scalarOp } from "./scalar.js";
 import { countUses, joinBroadcasts, lastUses } from "./uses.js";
 import { operandType, vectorOp } from "./vector.js";
-
-/** In the order of `GroupFunction`. */
-export const PARAMETERS: readonly string[] = ["groupId", "groupCount"];
 
 /** The declarations of a kernel's locals, then its code. */
 export function encodeFunction(kernel: Kernel, features: Features): Code {
@@ -33,14 +32,14 @@ class FunctionWriter {
     private readonly kernel: Kernel,
     features: Features,
   ) {
-    this.frame = new Frame(PARAMETERS.length, features);
+    this.frame = new Frame(features);
     this.uses = countUses(kernel.body);
   }
 
   encode(): Code {
     this.write(this.readArguments());
     this.block(this.kernel.body, []);
-    return [this.frame.declarations(), this.frame.prologue, this.body.written, CONTROL.end];
+    return [this.frame.declarations(), this.frame.prologue(), this.body.written, CONTROL.end];
   }
 
   private write(...code: Code[]): void {
@@ -68,7 +67,11 @@ class FunctionWriter {
     const dying = lastUses(stmts, block.results);
     const define = (variable: Var): void => frame.define(variable);
     const release = (variable: Var): void => frame.release(variable);
+    const floating = new Set<Atom>();
     stmts.forEach((stmt, at) => {
+      if (floats(stmt)) floating.add(stmt.out[0]);
+      else if (drawsValuesIn(stmt))
+        this.write(frame.pin(usedBy(stmt).filter((atom) => floating.delete(atom))));
       stmt.out.forEach(define);
       this.statement(stmt);
       frame.releaseTemporaries();
@@ -139,17 +142,24 @@ class FunctionWriter {
   }
 
   /** The test is at the bottom: V8 lifts invariant code only from blocks that every round runs. */
-  private loop({ args: [count, ...start], blocks: [body], out }: StmtOf<"loop">): void {
+  private loop({ args: [count, ...start], blocks, out }: StmtOf<"loop">): void {
     const { frame } = this;
+    const { views, body } = splitAddresses(blocks[0]);
     const [index, ...state] = body.params;
     frame.define(index);
     const goesOn = [frame.get(index), frame.get(count), I32.ltS];
     this.write(frame.move(out, start), i32(0), frame.set(index));
-    this.write(goesOn, CONTROL.if, CONTROL.loop);
+    this.write(
+      goesOn,
+      CONTROL.if,
+      views.map((view) => openView(frame, view)),
+      CONTROL.loop,
+    );
     this.round(2, body, state, out);
     this.write(frame.get(index), i32(1), I32.add, frame.set(index));
     this.write(goesOn, CONTROL.brIf, 0, CONTROL.end, CONTROL.end);
     frame.release(index);
+    views.forEach(({ buffer }) => frame.releaseBuffer(buffer));
   }
 
   private repeat({ args, blocks: [body], out }: StmtOf<"repeat">): void {

@@ -6,6 +6,8 @@
 /** Runs one group of the launch whose arguments are in memory. */
 export type GroupFunction = (groupId: number, groupCount: number) => void;
 
+export const PARAMETERS: readonly string[] = ["groupId", "groupCount"];
+
 /** What differs between engines. */
 export interface Features {
   /** Whether the memory is shared between threads. */

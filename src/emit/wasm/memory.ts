@@ -4,6 +4,7 @@ import type { Atom, Buffer, StmtOf } from "../../ir/nodes.js";
 import { BYTES, isSigned } from "../../ir/scalars.js";
 import { unsigned, type Code } from "./binary.js";
 import { getLocal, i32, isWide, lanesPerPart, partsOf, setLocal, teeLocal, type Frame } from "./frame.js";
+import type { View } from "./invariants.js";
 import { bitmask, bytesOfLanes, fromLanes, range } from "./lanes.js";
 import { LANES, PACK_TABLE } from "./layout.js";
 import { ACCESS, ATOMIC, CONTROL, forType, I32, V128, VALUE_TYPE, VECTOR_TYPE } from "./opcodes.js";
@@ -38,6 +39,10 @@ function placeOf(frame: Frame, buffer: Buffer, index: Atom, offset: number, lane
   // The constant of an instruction is unsigned, and adding it does not wrap.
   if (bytes < 0) return { address: [base, scaled, i32(bytes), I32.add], bytes: 0 };
   return { address: [base, scaled], bytes };
+}
+
+export function openView(frame: Frame, { buffer, whole, start }: View): Code {
+  return [placeOf(frame, whole, start, 0).address, setLocal(frame.defineBuffer(buffer))];
 }
 
 const loadFrom = (place: Place, instruction: Code): Code => [place.address, instruction, memarg(place.bytes)];

@@ -2,8 +2,7 @@
 
 import { flatten, list, sized, text, unsigned, type Code } from "./binary.js";
 import { i32 } from "./frame.js";
-import { PARAMETERS } from "./function.js";
-import { MAX_PAGES, PACK_TABLE } from "./layout.js";
+import { MAX_PAGES, PACK_TABLE, PARAMETERS } from "./layout.js";
 import { packTable } from "./memory.js";
 import { CONTROL, forType, VALUE_TYPE } from "./opcodes.js";
 
