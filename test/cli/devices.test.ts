@@ -32,7 +32,7 @@ describe.each(backends)("on $name", ({ backend, schedule }) => {
 
   test("parameters are listed, set in order, and shown by explain", async () => {
     const { name } = (await paramsOf("-e", "rows", ...device)).find(({ kind }) => kind === "threshold")!;
-    const tuning = file("set.tuning", `dot.other=1\n${name}=5\n`);
+    const tuning = file("set.tuning", `dot.split_0=1\n${name}=5\n`);
     expect(await output(rows("explain", "--default-threshold=3"))).toContain(`${name} = 3,`);
     expect(await output(rows("explain", "--size", `${name}=4`, "--tuning", tuning))).toContain(
       `${name} = 5,`,
@@ -87,12 +87,12 @@ describe("on the cpu backend", () => {
 
   test("autotune writes the file that bench loads, and keeps other entries' lines", async () => {
     const words = [file("program.ts", ""), "-e", "rows", "--backend=cpu", "-r", "1"];
-    file("program.ts.tuning", "rows.stale=1\ndot.kept=2\n");
+    file("program.ts.tuning", "rows.stale=1\ndot.split_0=2\n");
     const { code, out, err } = await kenaz(["autotune", ...words], ROWS, SEVERAL);
     expect([code, out], err).toEqual([0, ""]);
     expect(err).toContain("Pass 1, 1 of");
     const names = (await paramsOf("-e", "rows", "--backend=cpu")).map(({ name }) => name);
-    expect(read("program.ts.tuning").replace(/=\d+/g, "")).toBe(`dot.kept\n${names.join("\n")}\n`);
+    expect(read("program.ts.tuning").replace(/=\d+/g, "")).toBe(`dot.split_0\n${names.join("\n")}\n`);
     const bench = await kenaz(["bench", ...words], ROWS, SEVERAL);
     expect(bench).toMatchObject({ code: 0, err: expect.stringContaining("program.ts.tuning") });
   });

@@ -10,5 +10,7 @@ export const tuningPathOf = ({ path }: Program): string => `${path}.tuning`;
 export async function otherLines(path: string, entry: AnyEntry): Promise<string[]> {
   if (path.startsWith("/dev/") || !statSync(path, { throwIfNoEntry: false })?.isFile()) return [];
   const lines = (await readText(path)).split("\n").map((line) => line.trim());
-  return lines.filter((line) => line !== "" && !line.startsWith(`${entry.name}.`));
+  // An entry's own name may have dots in it.
+  const ownerOf = (line: string): string | undefined => /^([^=]*)\.[^.=]*=/.exec(line)?.[1];
+  return lines.filter((line) => line !== "" && ownerOf(line) !== entry.name);
 }
