@@ -1,4 +1,4 @@
-// The process in which one column runs. It does one request at a time.
+// The process in which one column runs. It does one request at a time, with bench/ as its working folder.
 
 import { existsSync } from "node:fs";
 import type { Options } from "kenaz";

@@ -1,21 +1,29 @@
 // Runs each column in a process of its own, so that no library's heap, threads or crash touches another's times.
 
-import { fork } from "node:child_process";
-import { fileURLToPath } from "node:url";
+import { fork, type ChildProcess } from "node:child_process";
 import type { Options } from "kenaz";
+import { BENCH, bundleChild } from "./bundle.js";
 import type { Requests } from "./child.js";
 import type { Cell } from "./results.js";
+
+let script: Promise<string> | undefined;
 
 class Timeout extends Error {}
 
 export class Child {
-  readonly #process = fork(fileURLToPath(new URL("child.ts", import.meta.url)), { silent: true });
-  readonly #exited = new Promise<string>((resolve) =>
-    this.#process.once("exit", (code, signal) => resolve(String(signal ?? code))),
-  );
+  readonly #process: ChildProcess;
+  readonly #exited: Promise<string>;
   #lastWords = "";
 
-  constructor() {
+  static async start(): Promise<Child> {
+    return new Child(await (script ??= bundleChild()));
+  }
+
+  private constructor(path: string) {
+    this.#process = fork(path, { cwd: BENCH, execArgv: [], silent: true });
+    this.#exited = new Promise((resolve) =>
+      this.#process.once("exit", (code, signal) => resolve(String(signal ?? code))),
+    );
     this.#process.stdout!.resume();
     this.#process.stderr!.on("data", (text) => (this.#lastWords = (this.#lastWords + text).slice(-600)));
   }
@@ -57,7 +65,7 @@ export class IsolatedColumn {
 
   /** Gives the device or version. */
   async open(): Promise<string> {
-    this.#child = new Child();
+    this.#child = await Child.start();
     return this.#child.ask(SECONDS_TO_OPEN, "open", this.name, this.options);
   }
 

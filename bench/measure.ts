@@ -14,6 +14,7 @@ export function median(values: readonly number[]): number {
 /** Milliseconds that a cell is timed for. Warming up takes a third as long again. */
 const budgetAt = (scale: number): number => (scale < 1 / 100 ? 15 : 210);
 const MIN_RUNS = 3;
+const MS_FOR_MIN_RUNS = 600;
 
 /** Times a job, and gives the outputs of its last timed run. */
 async function sample<R>(job: Job<R>, budget: number): Promise<{ times: number[]; outputs: Outputs }> {
@@ -34,7 +35,7 @@ async function sample<R>(job: Job<R>, budget: number): Promise<{ times: number[]
     start = performance.now();
   }
   const spent = (): number => performance.now() - start;
-  while (spent() < budget || times.length === 0 || (times.length < MIN_RUNS && spent() < 2 * budget)) {
+  while (spent() < budget || times.length === 0 || (times.length < MIN_RUNS && spent() < MS_FOR_MIN_RUNS)) {
     times.push(await again());
   }
   return { times, outputs: await job.read(result) };

@@ -1,8 +1,8 @@
 // The parts of a run. Each measures what the selection asks for, and adds it to the results.
 
 import { spawnSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import type { Options } from "kenaz";
+import { BENCH } from "./bundle.js";
 import { COLUMNS } from "./columns/index.js";
 import { Child, failure, IsolatedColumn } from "./isolate.js";
 import { cellText } from "./report/format.js";
@@ -60,18 +60,15 @@ async function withColumn(
 }
 
 async function inNewProcess<T>(use: (child: Child) => Promise<T>): Promise<T> {
-  const child = new Child();
+  const child = await Child.start();
   return use(child).finally(() => child.end());
-}
-
-function installPeers(): void {
-  const installer = fileURLToPath(new URL("../scripts/install.js", import.meta.url));
-  spawnSync(process.execPath, [installer, "bench"], { stdio: "inherit" });
 }
 
 async function table(selection: Selection, results: Results): Promise<void> {
   const columns = COLUMNS.filter(({ name }) => selection.columns?.includes(name) ?? true);
-  if (columns.some(({ installed }) => installed)) installPeers();
+  if (columns.some(({ installed }) => installed)) {
+    spawnSync(process.execPath, ["../scripts/install.js", "bench"], { cwd: BENCH, stdio: "inherit" });
+  }
   if (!selection.small) results.bandwidth = await inNewProcess((child) => child.ask(60, "bandwidth"));
   for (const { name, scale } of columns) {
     await withColumn(results, name, {}, async (column, version) => {

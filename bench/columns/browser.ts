@@ -2,9 +2,7 @@
 
 import { resolveObjectURL } from "node:buffer";
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
-import { pathToFileURL } from "node:url";
 import { Worker as Thread } from "node:worker_threads";
 
 function provideNavigator(gpu?: GPU): void {
@@ -14,9 +12,7 @@ function provideNavigator(gpu?: GPU): void {
 
 /** Dawn, as kenaz uses it, so that all run on one adapter. Gives the adapter's name. */
 export async function provideWebGpu(): Promise<string> {
-  // Resolved from the project's root, because GPU.js installs an older Dawn beside the peers.
-  const dawn = createRequire(new URL("../../package.json", import.meta.url)).resolve("webgpu");
-  const { create, globals } = await import(pathToFileURL(dawn).href);
+  const { create, globals } = await import("webgpu");
   Object.assign(globalThis, globals);
   provideNavigator(create([]));
   const adapter = await navigator.gpu.requestAdapter();
@@ -61,6 +57,6 @@ export function provideWorkers(): void {
 }
 
 export function packageVersion(name: string): string {
-  const manifest = new URL(`../node_modules/${name}/package.json`, import.meta.url);
+  const manifest = `node_modules/${name}/package.json`;
   return `${name} ${JSON.parse(readFileSync(manifest, "utf8")).version}`;
 }

@@ -4,14 +4,13 @@ import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { fileURLToPath } from "node:url";
 import { readValues, writeBinary, type DataValue } from "kenaz/io";
 import { leaves, type Job, type Leaf, type Runner } from "./runner.js";
 
-const SOURCE = fileURLToPath(new URL("../workloads.fut", import.meta.url));
-const CACHE = fileURLToPath(new URL("../cache", import.meta.url));
+const SOURCE = resolve("workloads.fut");
+const CACHE = resolve("cache");
 const CFLAGS = "-O3 -march=native -std=gnu11";
 
 function futhark(...args: string[]): string {

@@ -3,6 +3,7 @@
 // The mode has no resident arrays, so these times include its copies.
 
 import { createRequire } from "node:module";
+import { resolve } from "node:path";
 import type { Argument, Matrix, SparseMatrix } from "../inputs.js";
 import type { Outputs } from "../plain.js";
 import type { Program } from "../rows.js";
@@ -20,7 +21,7 @@ interface Gpu {
   createPipeline(plan: (start: unknown) => unknown): (start: unknown) => Promise<Cells>;
   destroy(): Promise<void>;
 }
-const { GPU, input } = createRequire(import.meta.url)("gpu.js") as {
+const { GPU, input } = createRequire(resolve("package.json"))("gpu.js") as {
   GPU: new (settings: object) => Gpu;
   input(data: Float32Array, size: number[]): unknown;
 };
