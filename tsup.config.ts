@@ -14,7 +14,8 @@ const shared = {
   // With this, Rollup makes the CommonJS chunks, and leaves `import()` of ESM-only packages as it is.
   treeshake: true,
   removeNodeProtocol: false,
-  dts: { entry: library },
+  // Contexts and device arrays are disposable, whatever `lib` the user's project names.
+  dts: { entry: library, banner: '/// <reference lib="esnext.disposable" />' },
   silent: true,
 } as const;
 
