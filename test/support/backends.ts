@@ -1,6 +1,7 @@
 // The backends that tests run on. KENAZ_TEST_BACKENDS=cpu,opencl-gpu narrows the list.
 
 import { existsSync } from "node:fs";
+import { DAWN_FLAGS } from "../../src/devices/webgpu/node.js";
 import { listDevices, newConfig, type Backend, type Config, type Options } from "../../src/index.js";
 
 export interface TestBackend {
@@ -34,7 +35,7 @@ const dawnInstances: GPU[] = [];
 
 /** A device that was asked for no more than WebGPU's default limits. */
 export async function defaultLimitsDevice(): Promise<GPUDevice> {
-  const gpu = (await import("webgpu")).create([]);
+  const gpu = (await import("webgpu")).create([...DAWN_FLAGS]);
   dawnInstances.push(gpu);
   const adapter = await gpu.requestAdapter();
   if (!adapter) throw new Error("Dawn found no adapter.");

@@ -1,5 +1,7 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { GroupTooLarge, type Device, type Memory } from "../../src/devices/device.js";
+import type { GpuMemory } from "../../src/devices/webgpu/buffers.js";
+import { WebGpuDevice } from "../../src/devices/webgpu/device.js";
 import { USAGE } from "../../src/devices/webgpu/flags.js";
 import { driver as pageDriver } from "../../src/devices/webgpu/index.js";
 import { driver } from "../../src/devices/webgpu/node.js";
@@ -121,6 +123,19 @@ describe.runIf(hasWebGpu)("a device with the default limits", () => {
     const request = { kernels: [accumulator(0)], source: "fn subject( {" };
     await expectFailure(() => device.build(request), DeviceError, /could not build subject.*error/s);
     await expectFailure(() => device.build({ ...request, source: "" }), DeviceError, /could not build/);
+  });
+
+  test("a hardware adapter builds in the background, with the same outcomes", async () => {
+    const hardware = new WebGpuDevice(handle, { platform: "WebGPU", device: "any", kind: "gpu" }, false);
+    onTestFinished(() => hardware.close());
+    const [built, sum] = [await build(hardware, accumulator(0)), await cell(hardware, 1)];
+    await hardware.launch({ ...once, built, scalars: [2], buffers: [sum as GpuMemory] });
+    expect(await peek(hardware, sum)).toBe(3);
+    await expectFailure(
+      () => hardware.build({ kernels: [accumulator(0)], source: "" }),
+      DeviceError,
+      /could not build/,
+    );
   });
 
   test("groups that do not fit ask for smaller ones", async () => {

@@ -22,10 +22,15 @@ export function maxGroupSize(limits: GPUSupportedLimits): number {
   return Math.min(limits.maxComputeInvocationsPerWorkgroup, limits.maxComputeWorkgroupSizeX);
 }
 
+/**
+ * `background` asks for the asynchronous call. Dawn for Node spins for as long as one is pending, which takes
+ * a core from a software adapter's compiler.
+ */
 export async function buildPipelines(
   device: GPUDevice,
   monitor: Monitor,
   { kernels, source, binary }: BuildRequest,
+  background: boolean,
 ): Promise<Pipeline[]> {
   if (binary) throw new DeviceError("WebGPU has no binaries to load.");
   for (const kernel of kernels) checkGroupFits(kernel, device.limits);
@@ -33,7 +38,9 @@ export async function buildPipelines(
   try {
     const failure = await error;
     if (failure) throw failure;
-    return await Promise.all(kernels.map((kernel) => buildPipeline(device, monitor, module, kernel)));
+    return await Promise.all(
+      kernels.map((kernel) => buildPipeline(device, monitor, module, kernel, background)),
+    );
   } catch (failure) {
     const names = kernels.map(({ name }) => name).join(", ");
     throw new DeviceError(`The device could not build ${names}. ${messageOf(failure)}`);
@@ -62,6 +69,7 @@ async function buildPipeline(
   monitor: Monitor,
   module: GPUShaderModule,
   kernel: Kernel,
+  background: boolean,
 ): Promise<Pipeline> {
   const bindings = assignBindings(kernel, device.limits.maxStorageBuffersPerShaderStage);
   const types: GPUBufferBindingType[] = bindings.map(({ written }) =>
@@ -72,7 +80,7 @@ async function buildPipeline(
   const entries = types.map((type, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer: { type } }));
   const { value, error } = monitor.capture(() => {
     const layout = device.createBindGroupLayout({ entries });
-    const pipeline = device.createComputePipelineAsync({
+    const pipeline = device[background ? "createComputePipelineAsync" : "createComputePipeline"]({
       label: kernel.name,
       layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
       compute: { module, entryPoint: kernel.name },

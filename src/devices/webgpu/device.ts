@@ -30,7 +30,7 @@ export class WebGpuDevice implements Device<GpuMemory> {
   /** `owned` says whether closing destroys the device. */
   constructor(
     readonly handle: GPUDevice,
-    description: Description,
+    private readonly description: Description,
     private readonly owned: boolean,
   ) {
     const { limits } = handle;
@@ -121,8 +121,9 @@ export class WebGpuDevice implements Device<GpuMemory> {
 
   async build(request: BuildRequest): Promise<Module> {
     this.monitor.checkAlive();
+    const kernels = await buildPipelines(this.handle, this.monitor, request, this.description.kind === "gpu");
     // Pipelines have no `destroy`: they go with the last reference to them.
-    return { kernels: await buildPipelines(this.handle, this.monitor, request), release: () => {} };
+    return { kernels, release: () => {} };
   }
 
   launch(launch: Launch<GpuMemory>): Awaitable<void> {

@@ -16,6 +16,14 @@ interface Dawn {
 const INSTANCE = Symbol.for("kenaz.dawn");
 const holder = globalThis as { [INSTANCE]?: GPU };
 
+/**
+ * Dawn then clears workgroup memory with a loop of its own. Left to SwiftShader, that is a store for each
+ * element, and a kernel takes seconds to build.
+ */
+export const DAWN_FLAGS: readonly string[] = [
+  "disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension",
+];
+
 /** The name is a parameter so that bundlers leave the import alone. */
 async function load(name: string): Promise<Dawn> {
   try {
@@ -32,7 +40,7 @@ async function findGpu(): Promise<GPU> {
   const known = hostGpu() ?? holder[INSTANCE];
   if (known) return known;
   const dawn = await load("webgpu");
-  return (holder[INSTANCE] ??= dawn.create([]));
+  return (holder[INSTANCE] ??= dawn.create([...DAWN_FLAGS]));
 }
 
 export const driver: Driver = createDriver(

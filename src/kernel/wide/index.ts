@@ -1,6 +1,8 @@
 // Rewrites a legalised kernel for a device that has only 32-bit words and few bindings.
 
-import { simplify } from "../../simplify/tidier.js";
+import { Rewriter } from "../../ir/rewriter.js";
+import { Simplifier } from "../../simplify/simplifier.js";
+import { rewriteBody } from "../../simplify/tidier.js";
 import type { Kernel } from "../kernel.js";
 import { shareBindings } from "./bindings.js";
 import { packNarrowBuffers } from "./narrow.js";
@@ -16,5 +18,5 @@ export { assignBindings, type Binding } from "./bindings.js";
  */
 export function toWords(kernel: Kernel, maxBindings: number): Kernel {
   const words = shareBindings(packNarrowBuffers(splitWideIntegers(kernel)), maxBindings);
-  return limitNesting({ ...words, body: simplify(words.body) });
+  return limitNesting({ ...words, body: rewriteBody(new Rewriter(new Simplifier()), words.body) });
 }
