@@ -39,12 +39,12 @@ function plainLateFlights(delay: Int32Array, time: Float32Array) {
 
 async function medianMs(job: () => unknown): Promise<string> {
   const times: number[] = [];
-  for (let run = 0; run < 201; run++) {
+  for (const end = performance.now() + 400; times.length < 5 || performance.now() < end;) {
     const start = performance.now();
     await job();
     times.push(performance.now() - start);
   }
-  return times.sort((a, b) => a - b)[100].toFixed(2);
+  return times.sort((a, b) => a - b)[times.length >> 1].toFixed(2);
 }
 
 const rows: { delay: number; time: number }[] = JSON.parse(dataset("flights-200k.json").toString());

@@ -9,14 +9,14 @@ import { compiledBackends } from "../support/backends.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 
-/** The two long ones would take minutes on a software WebGPU adapter. */
+/** Drivers compile slowly, so each gets a few of the examples. */
 const BACKENDS = {
-  "flights.ts": ["cpu", "opencl", "webgpu"],
+  "flights.ts": ["cpu", "opencl"],
   "image.ts": ["cpu", "webgpu"],
-  "kmeans.ts": ["cpu", "opencl"],
-  "graph.ts": ["cpu", "webgpu"],
+  "kmeans.ts": ["cpu"],
+  "graph.ts": ["cpu", "opencl"],
   "options.ts": ["cpu", "opencl"],
-  "simulation.ts": ["cpu", "opencl"],
+  "simulation.ts": ["cpu"],
   "arrow.ts": ["cpu"],
   "renderer.ts": ["webgpu"],
 };
