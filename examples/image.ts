@@ -42,7 +42,9 @@ const enhance = entry("enhance", [array(u8, "height", "width", 4)], (rgba) => {
   const levels = blurred.flat();
   const ones = levels.map(() => i32(1));
   const atMost = replicate(256, i32(0)).reduceByIndex(add, 0, levels, ones).scan(add, 0);
-  const table = atMost.map((count) => u8(i64(count).mul(255).div(i64(levels.length))));
+  const darkest = atMost.get(levels.min());
+  const range = i64(levels.length.sub(darkest).max(1));
+  const table = atMost.map((count) => u8(i64(count.sub(darkest)).mul(255).div(range)));
   return {
     edges: mapPixels(edges, (value) => u8(value)),
     equalised: mapPixels(blurred, (value) => table.get(value)),
@@ -76,12 +78,13 @@ const blurred = grey.map((_, at) => weigh(grey, at, GAUSS) >> 4);
 const strength = (at: number): number =>
   Math.abs(weigh(blurred, at, ACROSS)) + Math.abs(weigh(blurred, at, DOWN));
 const rank = new Map([...blurred.toSorted()].map((value, at) => [value, at + 1]));
+const lowest = Math.min(...rank.values());
 assert.deepEqual(
   result.edges.data,
   Uint8Array.from(blurred, (_, at) => Math.min(strength(at), 255)),
 );
 assert.deepEqual(
   result.equalised.data,
-  Uint8Array.from(blurred, (value) => (255 * rank.get(value)!) / blurred.length),
+  Uint8Array.from(blurred, (value) => (255 * (rank.get(value)! - lowest)) / (blurred.length - lowest)),
 );
 console.log("The result agrees with plain JavaScript.");

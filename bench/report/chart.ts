@@ -66,7 +66,12 @@ export function chart(results: Results): string {
     ...legend,
     ...axis,
     ...bars,
-    text(12, bottom + 14, `${results.machine}. Data resident. No bar: no right result.`, 'font-size="10"'),
+    text(
+      12,
+      bottom + 14,
+      `${results.machine}. Data resident. No bar: no result, or a wrong one.`,
+      'font-size="10"',
+    ),
     text(
       12,
       bottom + 29,
