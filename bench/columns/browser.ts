@@ -4,6 +4,7 @@ import { resolveObjectURL } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { Worker as Thread } from "node:worker_threads";
+import { DAWN_FLAGS } from "../../src/devices/webgpu/node.js";
 
 function provideNavigator(gpu?: GPU): void {
   const value = { gpu, userAgent: "Node", hardwareConcurrency: availableParallelism() };
@@ -14,7 +15,7 @@ function provideNavigator(gpu?: GPU): void {
 export async function provideWebGpu(): Promise<string> {
   const { create, globals } = await import("webgpu");
   Object.assign(globalThis, globals);
-  provideNavigator(create([]));
+  provideNavigator(create([...DAWN_FLAGS]));
   const adapter = await navigator.gpu.requestAdapter();
   if (!adapter) throw new Error("Dawn found no WebGPU adapter.");
   // TensorFlow.js brings declarations from before `info`.
