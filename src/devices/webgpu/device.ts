@@ -14,6 +14,8 @@ import { messageOf, Monitor } from "./monitor.js";
 
 /** WebGPU does not tell how many compute units a device has. */
 const WORKERS = { gpu: 32, cpu: 4 } as const;
+/** A software adapter switches between coroutines at a barrier, and is up to ten times slower with 256. */
+const SOFTWARE_GROUP_SIZE = 32;
 /** Submissions after which a long run of launches waits, so that the queue's memory stays bounded. */
 const MAX_BACKLOG = 64;
 
@@ -39,7 +41,7 @@ export class WebGpuDevice implements Device<GpuMemory> {
       schedule: "gpu",
       lanes: 1,
       workers: WORKERS[description.kind],
-      maxGroupSize: maxGroupSize(limits),
+      maxGroupSize: description.kind === "cpu" ? SOFTWARE_GROUP_SIZE : maxGroupSize(limits),
       localMemoryBytes: limits.maxComputeWorkgroupStorageSize - RESERVED_LOCAL_BYTES,
       f64: false,
     };
