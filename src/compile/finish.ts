@@ -14,9 +14,10 @@ import { editStmts, alias } from "../ir/edit.js";
 import { prune } from "../simplify/prune.js";
 import { Simplifier } from "../simplify/simplifier.js";
 
-/** The vectoriser may give a deep nest private panels, for which scratch memory can run out. */
+/** The vectoriser may give a `par` with loops in it private panels, for which scratch memory can run out. */
 function mayFail({ body }: Draft, target: Target): boolean {
-  const packs = target.schedule === "cpu" && loopDepth(body.stmts) >= 3;
+  const packs =
+    target.schedule === "cpu" && contains(body.stmts, (stmt) => stmt.kind === "par" && loopDepth([stmt]) > 1);
   return packs || contains(body.stmts, (stmt) => stmt.kind === "check" || assigns(stmt));
 }
 
@@ -55,10 +56,15 @@ export function finish(plan: Plan, index: number, target: Target): Finished {
   const placed = scratch?.body ?? pruned;
   const fallible = containsKind(placed.stmts, "check");
   const status = newBuffer("i32");
-  const body = legalise(stoppable ? recordFailures(placed, status, plan.failures) : placed, target);
+  // OpenCL C 1.2 has no atomic load, and a whole GPU cannot exchange on one word quickly.
+  const oneReader = target.language === "opencl" && groupSize > 1;
+  const body = legalise(
+    stoppable ? recordFailures(placed, { status, failures: plan.failures, oneReader }) : placed,
+    target,
+  );
   const added = [...(stoppable ? [status] : []), ...(scratch?.buffers ?? [])].map((buffer) => ({
     buffer,
-    written: true,
+    written: buffer !== status || fallible,
   }));
   return {
     kernel: {

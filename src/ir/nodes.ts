@@ -223,16 +223,19 @@ export type Stmt =
 export type StmtOf<Kind extends Stmt["kind"]> = Extract<Stmt, { readonly kind: Kind }>;
 export type Par = StmtOf<"par">;
 
-let nextId = 0;
+// The ESM and CommonJS copies of the package share one counter, as one may compile what the other traced.
+const ids: { next: number } = ((globalThis as Record<symbol, { next: number }>)[Symbol.for("kenaz.ids")] ??= {
+  next: 0,
+});
 
 export function newVar(type: ScalarName, rank: number = 0, lanes: number = 1): Var {
-  return { kind: "var", id: nextId++, type, rank, lanes };
+  return { kind: "var", id: ids.next++, type, rank, lanes };
 }
 
 export const varLike = (like: ValueType): Var => newVar(like.type, like.rank, like.lanes);
 
 export function newBuffer(type: ScalarName, space: Buffer["space"] = "global", size: number = 1): Buffer {
-  return { id: nextId++, type, space, size };
+  return { id: ids.next++, type, space, size };
 }
 
 export function constant(type: ScalarName, value: ScalarValue, lanes: number = 1): Const {

@@ -3,7 +3,16 @@
 
 import { Builder, statement } from "../ir/builder.js";
 import { blockOf } from "../ir/edit.js";
-import { int, newBuffer, type Atom, type Block, type Buffer, type Failure, type Stmt } from "../ir/nodes.js";
+import {
+  int,
+  newBuffer,
+  newVar,
+  type Atom,
+  type Block,
+  type Buffer,
+  type Failure,
+  type Stmt,
+} from "../ir/nodes.js";
 import { entranceOf, Rewriter } from "../ir/rewriter.js";
 import { containsKind } from "../ir/walk.js";
 import { SCRATCH_OVERFLOW, STATUS } from "./plan.js";
@@ -52,14 +61,29 @@ class CheckRewriter extends Rewriter {
   }
 }
 
+export interface Reporting {
+  readonly status: Buffer;
+  readonly failures: readonly Failure[];
+  /** Whether one thread should read the status for its group, where others may be writing it. */
+  readonly oneReader: boolean;
+}
+
+function readStatus(b: Builder, { status, oneReader }: Reporting, fallible: boolean): Atom {
+  if (!fallible) return b.load(status, STATUS.failed);
+  const read = (): Atom => b.atomic("load", status, STATUS.failed)[0];
+  if (!oneReader) return read();
+  const cell = newBuffer("i32", "local");
+  b.when(b.op("eq", b.builtin("localId"), 0), () => b.store(cell, 0, read()));
+  return b.add({ kind: "loadUniform", out: [newVar("i32")], buffers: [cell] })[0];
+}
+
 /** A kernel with barriers has its guards already; any other becomes one guard. */
-export function recordFailures(body: Block, status: Buffer, failures: readonly Failure[]): Block {
-  const guarded = containsKind(body.stmts, "barrier", "loadUniform", "guard")
-    ? body
-    : blockOf([statement({ kind: "guard", blocks: [body] })]);
-  const r = new CheckRewriter(status, failures);
+export function recordFailures(body: Block, reporting: Reporting): Block {
+  const hasGuards = containsKind(body.stmts, "barrier", "loadUniform", "guard");
+  const guarded = hasGuards ? body : blockOf([statement({ kind: "guard", blocks: [body] })]);
+  const r = new CheckRewriter(reporting.status, reporting.failures);
   return r.b.block([], () => {
-    r.b.store(r.stopped, 0, r.b.atomic("load", status, STATUS.failed)[0]);
+    r.b.store(r.stopped, 0, readStatus(r.b, reporting, containsKind(body.stmts, "check")));
     return r.inline(guarded);
   });
 }

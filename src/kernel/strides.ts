@@ -109,3 +109,6 @@ export const isContiguous = (strides: Strides, address: Atom): boolean =>
 /** Whether neighbouring iterations go to places that are far apart. */
 export const isScattered = (strides: Strides, address: Atom): boolean =>
   !(Math.abs(strides.get(address) ?? 0) <= 1);
+
+/** Whether lanes this far apart are best loaded in whole vectors, as the channels of a pixel are. */
+export const isDense = (stride: number): boolean => stride >= -1 && stride <= 4;

@@ -17,8 +17,9 @@ import {
 import { prune } from "../../simplify/prune.js";
 import { Simplifier } from "../../simplify/simplifier.js";
 import { Sequencer } from "../sequential.js";
-import { isScattered, stridesIn, type Strides } from "../strides.js";
+import { isDense, isScattered, stridesIn, type Strides } from "../strides.js";
 import { packPanels } from "./panels.js";
+import { transpositionIn } from "./transpose.js";
 
 /** How often a loop of unknown count is taken to run. */
 const TRIPS = 32;
@@ -67,6 +68,8 @@ class VectorCost {
       const apart = this.privateBuffers.has(stmt.buffers[0])
         ? strides.has(stmt.args[0])
         : isScattered(strides, stmt.args[0]);
+      const stride = strides.get(stmt.args[0]) ?? 0;
+      if (apart && stmt.kind === "load" && isDense(stride)) return 2 * stride;
       return apart ? 2 + width * (stmt.kind === "load" ? 1 : 1.5) : 1;
     }
     if (stmt.kind === "prim") {
@@ -75,6 +78,8 @@ class VectorCost {
       return weightOf(stmt) * (byLane ? width : BYTES[stmt.args[0].type] > 4 ? 2 : 1);
     }
     if (stmt.blocks.length === 0) return 1;
+    if (transpositionIn(stmt, strides, this.privateBuffers))
+      return tripsOf(stmt) * (2 * Math.log2(width) + 4);
     const diverges = strides.has(stmt.kind === "repeat" ? stmt.blocks[0].results[0] : stmt.args[0]);
     // All lanes get new memory together, so none may be left behind by a branch.
     if (diverges && contains([stmt], assigns)) return Infinity;
@@ -123,6 +128,8 @@ function vectorsFor(body: Block, weight: number, width: number): number {
   });
   if (containsKind(body.stmts, "accumulate") || weight > 300 || state > 8) return 1;
   if (inOrder && weight <= 40) return 8;
+  // Every lane has its own copy of each private array, and all should stay in cache.
+  if (assignedBuffers(body.stmts).size > 1) return width > 4 ? 1 : 2;
   return weight > 48 || state > (width > 8 ? 4 : 2) || containsKind(body.stmts, "repeat") ? 2 : 4;
 }
 

@@ -3,6 +3,7 @@
 
 import { int, TRUE, type Atom, type Buffer, type Stmt } from "../../ir/nodes.js";
 import { MAX_SIZE } from "../../ir/scalars.js";
+import { isDense } from "../strides.js";
 import { isVarying, type Guess, type Mask, type Value, type Varying, type Vectors } from "./values.js";
 
 export class VectorMemory {
@@ -22,7 +23,7 @@ export class VectorMemory {
     const gather = (): Atom[] =>
       (mask ? v.select(mask, addresses, int(0)) : addresses.parts).map((part) => b.load(buffer, part));
     const { guess } = addresses;
-    if (!guess || Math.abs(guess.stride) > 1) return { parts: gather() };
+    if (!guess || !isDense(guess.stride)) return { parts: gather() };
     return { parts: b.if(this.holds(guess, mask), () => this.loadRun(buffer, guess), gather) };
   }
 
@@ -63,7 +64,11 @@ export class VectorMemory {
     const { v } = this;
     const largest = v.largest(count, mask);
     const fits = v.b.op("le", largest, Math.floor(MAX_SIZE / v.lanes));
-    v.b.emit({ ...stmt, args: [v.b.op("select", fits, v.b.op("mul", largest, v.lanes), MAX_SIZE)] });
+    const size = v.b.op("select", fits, v.b.op("mul", largest, v.lanes), MAX_SIZE);
+    const [buffer, source] = stmt.buffers;
+    if (!source || this.privateBuffers.has(source)) return void v.b.emit({ ...stmt, args: [size] });
+    v.b.alloc(buffer, size);
+    v.b.each(largest, (k) => this.store(buffer, k, v.b.load(source, k), undefined));
   }
 
   private holds({ when }: Guess, mask: Mask): Atom {
@@ -85,9 +90,25 @@ export class VectorMemory {
   private loadRun(buffer: Buffer, { base, stride }: Guess): readonly Atom[] {
     const { v } = this;
     if (stride === 0) return v.partsOf(v.b.load(buffer, base));
+    if (stride > 1) return v.each((k) => this.loadEvery(buffer, base, stride, k * v.width * stride));
     const first = stride > 0 ? base : v.b.op("sub", base, v.lanes - 1);
     const parts = v.each((k) => v.b.load(buffer, first, v.width, k * v.width));
     return stride > 0 ? parts : this.reversed(parts);
+  }
+
+  /** Picks the lanes out of consecutive vectors, of which the last ends at the last lane. */
+  private loadEvery(buffer: Buffer, base: Atom, stride: number, offset: number): Atom {
+    const { b, width } = this.v;
+    let picked = b.load(buffer, base, width, offset);
+    for (let k = 1; k < stride; k++) {
+      const from = Math.min(k * width, stride * (width - 1) + 1 - width);
+      const inNext = (lane: number): boolean => lane * stride >= from && lane * stride < from + width;
+      const kept = (lane: number): number => (k === 1 ? Math.min(lane * stride, width - 1) : lane);
+      picked = this.v.shuffle(picked, b.load(buffer, base, width, offset + from), (lane) =>
+        inNext(lane) ? width + lane * stride - from : kept(lane),
+      );
+    }
+    return picked;
   }
 
   private storeRun(buffer: Buffer, { base, stride }: Guess, values: readonly Atom[]): void {

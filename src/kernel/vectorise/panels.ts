@@ -1,12 +1,13 @@
-// Packing. What an iteration reads again and again from memory that is far from its neighbours' is first
-// copied to a private buffer, a panel. Private buffers interleave the lanes, so a panel is read in vectors.
+// Packing. What an iteration reads again and again, or reads along a row of its own, is first copied to a
+// private buffer, a panel. Private buffers interleave the lanes, so a panel is read in whole vectors.
 
 import { built, editStmts } from "../../ir/edit.js";
 import { statement } from "../../ir/builder.js";
 import { newBuffer, type Atom, type Block, type Stmt } from "../../ir/nodes.js";
 import { Rewriter } from "../../ir/rewriter.js";
-import { changedBuffers, containsKind, freeVars, sliceFor, walk } from "../../ir/walk.js";
-import { stridesIn, type Strides } from "../strides.js";
+import { assignedBuffers, changedBuffers, freeVars, sliceFor, walk } from "../../ir/walk.js";
+import { isScattered, stridesIn, type Strides } from "../strides.js";
+import { stepsWith, transpositionIn } from "./transpose.js";
 
 interface Reread {
   readonly load: Stmt;
@@ -17,12 +18,22 @@ interface Reread {
   readonly address: readonly Stmt[];
 }
 
+/** The values that the checks in a nest compare. A load whose address uses none does not rely on them. */
+function comparedIn(nest: Stmt): Set<Atom> {
+  const [prims, tests]: [Stmt[], Atom[]] = [[], []];
+  walk([nest], (stmt) =>
+    stmt.kind === "check" ? tests.push(stmt.args[0]) : stmt.kind === "prim" && prims.push(stmt),
+  );
+  return new Set(sliceFor(prims, tests).flatMap(({ out, args }) => (out[0].type === "bool" ? args : [])));
+}
+
 function rereadsIn(nest: Stmt, strides: Strides, changed: ReadonlySet<unknown>): Reread[] {
   const inside = new Set<Atom>();
   walk([nest], (stmt) =>
     [...stmt.out, ...stmt.blocks.flatMap(({ params }) => params)].forEach((v) => inside.add(v)),
   );
   const found: Reread[] = [];
+  const compared = comparedIn(nest);
   const visit = (loop: Stmt, outer: readonly Stmt[], prims: readonly Stmt[]): void => {
     if (loop.kind !== "loop" || inside.has(loop.args[0]) || strides.has(loop.args[0])) return;
     const [loops, { stmts }] = [[...outer, loop], loop.blocks[0]];
@@ -35,11 +46,15 @@ function rereadsIn(nest: Stmt, strides: Strides, changed: ReadonlySet<unknown>):
         inside.has(v),
       );
       const along = loops.findLast(({ blocks }) => blocks[0].params[0] === inputs[0]);
-      if (inputs.length === 1 && along && along !== nest) found.push({ load: stmt, loops, along, address });
+      if (inputs.length !== 1 || !along) continue;
+      const checked = [...inputs, ...stmt.args, ...address.flatMap(({ args }) => args)].some((atom) =>
+        compared.has(atom),
+      );
+      const ownRow = isScattered(strides, stmt.args[0]) && stepsWith(inputs[0], stmt.args[0], address);
+      if (!checked && (along !== nest || ownRow)) found.push({ load: stmt, loops, along, address });
     }
   };
-  // A check may be what makes a load safe, and the copy would come before it.
-  if (!containsKind([nest], "check")) visit(nest, [], []);
+  visit(nest, [], []);
   return found;
 }
 
@@ -65,8 +80,10 @@ function withPanels(nest: Stmt, rereads: readonly Reread[]): Stmt[] {
 /** `body` is sequential, and its parameter is the index that will be vectorised. */
 export function packPanels(body: Block): Block {
   const [strides, changed] = [stridesIn(body, body.params), changedBuffers(body.stmts)];
+  const privateBuffers = assignedBuffers(body.stmts);
   const stmts = body.stmts.flatMap((stmt) => {
-    const rereads = stmt.kind === "loop" ? rereadsIn(stmt, strides, changed) : [];
+    const packs = stmt.kind === "loop" && !transpositionIn(stmt, strides, privateBuffers);
+    const rereads = packs ? rereadsIn(stmt, strides, changed) : [];
     return rereads.length > 0 ? withPanels(stmt, rereads) : [stmt];
   });
   return { ...body, stmts };

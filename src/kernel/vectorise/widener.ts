@@ -5,6 +5,7 @@ import { range } from "../../ir/arithmetic.js";
 import { bug } from "../../errors.js";
 import {
   FALSE,
+  int,
   zeroLike,
   type Atom,
   type Block,
@@ -20,6 +21,7 @@ import { accumulateAlone } from "../sequential.js";
 import type { Strides } from "../strides.js";
 import { guessResult } from "./guesses.js";
 import { VectorMemory } from "./memory.js";
+import { copySquares, transpositionIn } from "./transpose.js";
 import { isVarying, type Mask, type Value, type Vectors } from "./values.js";
 
 /** A branch of no more cheap operations than this runs even if no lane takes it. */
@@ -35,7 +37,7 @@ export class Widener {
     private readonly outer: Rewriter,
     private readonly v: Vectors,
     private readonly strides: Strides,
-    privateBuffers: ReadonlySet<Buffer>,
+    private readonly privateBuffers: ReadonlySet<Buffer>,
   ) {
     this.memory = new VectorMemory(v, privateBuffers);
   }
@@ -171,6 +173,12 @@ export class Widener {
   private loop(stmt: Stmt, [count, ...start]: readonly Value[]): Value[] {
     const { v } = this;
     const { out } = stmt;
+    const copy = !this.mask && transpositionIn(stmt, this.strides, this.privateBuffers);
+    if (copy && !isVarying(count)) {
+      const done = copySquares(v, copy, v.partsOf(this.inline(copy.address, [int(0)])[0]), count);
+      v.b.each(v.b.op("sub", count, done), (k) => this.inline(stmt.blocks[0], [v.b.op("add", done, k)]));
+      return [];
+    }
     const step = (index: Atom, state: readonly Atom[]): Atom[] => {
       const next = (): Atom[] =>
         this.spread(out, this.inline(stmt.blocks[0], [index, ...this.regroup(out, state)]));

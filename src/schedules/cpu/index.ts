@@ -85,7 +85,7 @@ export class CpuSchedule implements Schedule {
     const { l } = this;
     const { b } = l;
     const [count] = par.args;
-    const mayUseScratch = contains([par], assigns) || loopDepth([par]) > 3;
+    const mayUseScratch = contains([par], assigns) || loopDepth([par]) > 2;
     const most = Math.min(
       this.wanted,
       mayUseScratch ? l.target.workers * SCRATCH_GROUPS_PER_THREAD : Infinity,

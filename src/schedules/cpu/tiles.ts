@@ -1,13 +1,13 @@
 // Tiles for the caches and the registers of a CPU.
 
 import { ceilDiv, mulAdd, range } from "../../ir/arithmetic.js";
-import { int, newBuffer, splitEvenly, type Atom } from "../../ir/nodes.js";
+import { int, splitEvenly, type Atom } from "../../ir/nodes.js";
 import { sizeOf } from "../../ir/walk.js";
 import { Tidier } from "../../simplify/tidier.js";
 import type { Launcher } from "../launcher.js";
-import type { Nest } from "../nest.js";
+import { bodyOf, type Nest } from "../nest.js";
 import type { Schedule, Tiling } from "../schedule.js";
-import { around, fetchAt, jointRound, productIn, transposedLoads, type Product } from "../staging.js";
+import { around, jointRound, productIn, transposedLoads, type Product } from "../staging.js";
 import { tileGrid } from "../tile-grid.js";
 
 /** Packing a panel pays once this many rows use it. */
@@ -77,42 +77,29 @@ export function productTiles(
   return { summary: "the nest is tiled in registers", shortestSide: 4, launch };
 }
 
-/** Each tile of the source is first copied, along its own rows, into memory that stays in the nearest cache. */
+/**
+ * Within a tile the loops change places, so that each lane runs along a row of the source. The vectoriser
+ * then packs those rows into a panel, transposing in registers.
+ */
 export function transposedTiles(l: Launcher, schedule: Schedule, nest: Nest): Tiling | undefined {
-  const staged = transposedLoads(nest);
-  if (staged.length === 0) return undefined;
+  if (transposedLoads(nest).length === 0) return undefined;
   const { b } = l;
   const launch = (): void => {
     const side = l.size({
       class: "tile_size",
       label: "tile_size",
       summary: "the side of a transposed tile",
-      usual: 64,
+      usual: 128,
       most: 1024,
     });
-    const pitch = side + l.target.lanes;
     const grid = tileGrid(l, nest, int(side), int(side));
     const copy = (task: Atom, r: Tidier): void => {
       const tile = grid.tile(task);
-      const tiles = staged.map(({ load }) => b.alloc(newBuffer(load.out[0].type), side * pitch));
-      const inner = (count: Atom, job: (k: Atom) => void): void => b.parEach(count, job, l.site);
-      b.each(tile.columns.count, (j) =>
-        inner(tile.rows.count, (i) =>
-          staged.forEach((load, k) =>
-            b.store(tiles[k], mulAdd(b, j, pitch, i), fetchAt(b, load, tile.indices(i, j))),
-          ),
-        ),
+      const column = (j: Atom): Atom[] => (
+        b.each(tile.rows.count, (i) => r.inline(bodyOf(nest), tile.indices(i, j))),
+        []
       );
-      b.each(tile.rows.count, (i) =>
-        inner(tile.columns.count, (j) => {
-          staged.forEach(({ load }, k) => r.bind(load.out, [b.load(tiles[k], mulAdd(b, j, pitch, i))]));
-          r.bind(
-            nest.dimensions.map(({ index }) => index),
-            tile.indices(i, j),
-          );
-          r.stmts(nest.stmts.filter((stmt) => !staged.some(({ load }) => load === stmt)));
-        }),
-      );
+      b.emit({ ...b.looseParallel(tile.columns.count, column, l.site), vectors: l.target.lanes > 8 ? 2 : 4 });
     };
     schedule.tasks(
       l.loose(grid.count, copy),
