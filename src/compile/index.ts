@@ -56,7 +56,7 @@ export function compile(program: Program, target: Target, tuning: Tuning, option
 
   after("trace", "traced", program.body);
   const contention = {
-    tears: (type: keyof typeof BYTES): boolean => target.language === "wgsl" && BYTES[type] !== 4,
+    tears: (type: keyof typeof BYTES): boolean => target.language === "wgsl" && BYTES[type] === 8,
     atomicHistograms: gpu,
   };
   const desugared = after("desugar", "fused", desugar(program, contention));

@@ -41,6 +41,17 @@ export function statement(sketch: Sketch): Stmt {
   return { out: NONE, args: NONE, blocks: NONE, buffers: NONE, ...sketch } as Stmt;
 }
 
+export function primitive(op: Op, type: ScalarName, args: readonly Atom[]): StmtOf<"prim"> {
+  return {
+    kind: "prim",
+    op,
+    out: [newVar(type, 0, args[op === "select" ? 1 : 0].lanes)],
+    args,
+    blocks: NONE,
+    buffers: NONE,
+  };
+}
+
 export function atomOf(operand: Operand, like?: ValueType): Atom {
   if (typeof operand === "object") return operand;
   if (like) return constant(like.type, operand, like.lanes);
@@ -72,11 +83,13 @@ export class Builder {
   }
 
   op(op: Op, ...operands: Operand[]): Atom {
-    const first = op === "select" ? 1 : 0;
-    const typed = operands.find((x, k): x is Atom => k >= first && typeof x === "object");
-    const test = first ? atomOf(operands[0]) : undefined;
-    const like = typed ?? { ...atomOf(operands[first]), lanes: test?.lanes ?? 1 };
-    const args = operands.map((x, k) => (test && k === 0 ? test : atomOf(x, like)));
+    const test = op === "select" ? atomOf(operands.shift() as Operand) : undefined;
+    const [x, y, z] = operands;
+    const typed =
+      typeof x === "object" ? x : typeof y === "object" ? y : typeof z === "object" ? z : undefined;
+    const like = typed ?? { ...atomOf(x), lanes: test?.lanes ?? 1 };
+    const args = test ? [test] : [];
+    for (const operand of operands) args.push(atomOf(operand, like));
     return this.prim(op, resultType(op, like.type), args);
   }
 
@@ -89,8 +102,7 @@ export class Builder {
   }
 
   prim(op: Op, type: ScalarName, args: readonly Atom[]): Atom {
-    const out = [newVar(type, 0, args[op === "select" ? 1 : 0].lanes)];
-    return this.emit({ kind: "prim", op, out, args, blocks: NONE, buffers: NONE })[0];
+    return this.emit(primitive(op, type, args))[0];
   }
 
   check(test: Atom, failure: Failure, values: readonly Atom[] = []): void {

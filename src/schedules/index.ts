@@ -3,7 +3,7 @@
 import { varLike, type Atom, type Block, type Buffer, type Par, type Stmt } from "../ir/nodes.js";
 import { entranceOf } from "../ir/rewriter.js";
 import { MAX_SIZE } from "../ir/scalars.js";
-import { assigns, contains, usedBy, walk } from "../ir/walk.js";
+import { assigns, contains, sizeOf, usedBy, walk } from "../ir/walk.js";
 import { inSequence } from "../kernel/sequential.js";
 import type { Target } from "../kernel/target.js";
 import { buffersAt, rebodied, scalarsAt, type Routine } from "../passes/routine.js";
@@ -20,6 +20,9 @@ import { hasParallel } from "./nest.js";
 import type { Schedule } from "./schedule.js";
 import { Unroller } from "./unroll.js";
 import { workOf } from "./work.js";
+
+/** A larger loop makes a kernel that takes longer to build than its launches would to run. */
+const LARGEST_LONE_LOOP = 64;
 
 function siteIn(stmt: Stmt): string {
   let site: string | undefined;
@@ -72,6 +75,7 @@ class HostScheduler extends Tidier implements HostCode {
   private arrayLoop(stmt: Stmt): readonly Atom[] {
     const { b } = this;
     const l = new Launcher(this.host, siteIn(stmt));
+    if (hasParallel([stmt]) && sizeOf([stmt]) > LARGEST_LONE_LOOP) return super.stmt(stmt);
     const loop = this.loosened(stmt, (r) => new Tidier(r));
     const sizes = steadyState(loop);
     if (!sizes) return super.stmt(stmt);

@@ -18,7 +18,7 @@ type Rule = (b: Knowledge, x: Atom, y: Atom, stmt: StmtOf<"prim">) => Atom | und
 const is = (atom: Atom, value: number): boolean => atom.kind === "const" && Number(atom.value) === value;
 const truth = (like: Atom, value: boolean): Const => constant("bool", value, like.lanes);
 const ordered = (b: Knowledge, x: Atom, gap: number, y: Atom): boolean =>
-  x.type === "i32" && x.lanes === 1 && b.proves(x, gap, y);
+  x.type === "i32" && y.type === "i32" && x.lanes === 1 && y.lanes === 1 && b.proves(x, gap, y);
 
 function operandsOf(b: Knowledge, atom: Atom, op: Op): readonly Atom[] {
   const prim = b.primOf(atom);

@@ -9,9 +9,11 @@ interface Entry {
   readonly stmt: Stmt;
   readonly parent: Entry | undefined;
   /** Effects inside, which live if this does. */
-  readonly owned: Entry[];
+  owned: Entry[] | undefined;
+  /** The entries of each block. */
+  inner: Entry[][] | undefined;
   live: boolean;
-  liveSlots?: Set<number>;
+  liveSlots: Set<number> | undefined;
 }
 
 const EFFECTS: ReadonlySet<Stmt["kind"]> = new Set(["check", "abort", "launch"]);
@@ -24,130 +26,136 @@ function readBy(stmt: Stmt): readonly Buffer[] {
 }
 
 class Marker {
-  readonly entries: Map<Stmt, Entry> = new Map();
   readonly liveBuffers: Set<Buffer> = new Set();
-  private readonly binders: Map<Atom, { entry: Entry; slot: number }> = new Map();
+  private readonly binders: Map<Atom, Entry> = new Map();
+  private readonly slots: Map<Atom, number> = new Map();
   private readonly writers: Map<Buffer, Entry[]> = new Map();
-  private readonly pending: (() => void)[] = [];
+  private readonly pendingAtoms: Atom[] = [];
+  private readonly pendingEntries: Entry[] = [];
 
   constructor(private readonly keepsChecks: boolean) {}
 
-  index(stmts: readonly Stmt[], parent: Entry | undefined, owned: Entry[], kernel: Entry[]): void {
-    for (const stmt of stmts) {
-      const entry: Entry = { stmt, parent, owned: [], live: false };
-      this.entries.set(stmt, entry);
+  /** Checks and the like are added to `owned`, and barriers to `kernel`. */
+  index(stmts: readonly Stmt[], parent: Entry | undefined, owned: Entry[], kernel: Entry[]): Entry[] {
+    return stmts.map((stmt) => {
+      const entry: Entry = {
+        stmt,
+        parent,
+        owned: undefined,
+        inner: undefined,
+        live: false,
+        liveSlots: undefined,
+      };
+      if (stmt.kind === "prim") {
+        this.binders.set(stmt.out[0], entry);
+        return entry;
+      }
       if (EFFECTS.has(stmt.kind)) owned.push(entry);
       if (GROUP_EFFECTS.has(stmt.kind)) kernel.push(entry);
       for (const buffer of changedBy(stmt)) {
         if (!this.writers.has(buffer)) this.writers.set(buffer, []);
         this.writers.get(buffer)?.push(entry);
       }
-      const layout = SLOT_LAYOUTS[stmt.kind];
-      const bind = (vars: readonly Atom[], runs?: Runs): void =>
-        vars.forEach((v, at) => {
-          const slot = layout && runs ? slotAt(runs, at, slotCount(stmt, layout)) : -1;
-          this.binders.set(v, { entry, slot });
-        });
-      bind(stmt.out, layout?.out);
+      this.bind(entry, stmt.out, "out");
+      if (stmt.blocks.length === 0) return entry;
+
+      const own: Entry[] = (entry.owned = []);
       const owns = isSink(stmt) || (!this.keepsChecks && (stmt.kind === "par" || stmt.kind === "bucket"));
-      for (const block of stmt.blocks) {
-        bind(block.params, layout?.params);
-        this.index(
-          block.stmts,
-          entry,
-          owns ? entry.owned : owned,
-          stmt.kind === "kernel" ? entry.owned : kernel,
-        );
-      }
+      entry.inner = stmt.blocks.map((block) => {
+        this.bind(entry, block.params, "params");
+        return this.index(block.stmts, entry, owns ? own : owned, stmt.kind === "kernel" ? own : kernel);
+      });
+      return entry;
+    });
+  }
+
+  private bind(entry: Entry, vars: readonly Atom[], list: "out" | "params"): void {
+    const layout = SLOT_LAYOUTS[entry.stmt.kind];
+    for (let at = 0; at < vars.length; at++) {
+      this.binders.set(vars[at], entry);
+      if (layout && at >= layout[list][0])
+        this.slots.set(vars[at], slotAt(layout[list], at, slotCount(entry.stmt, layout)));
     }
   }
 
-  writtenBuffers(): Buffer[] {
-    return [...this.writers.keys()];
+  /** Marks everything that these need. */
+  mark(effects: readonly Entry[], results: readonly Atom[], observed: (buffer: Buffer) => boolean): void {
+    const { pendingAtoms, pendingEntries } = this;
+    for (const effect of effects) pendingEntries.push(effect);
+    this.need(results);
+    for (const buffer of this.writers.keys()) if (observed(buffer)) this.buffer(buffer);
+    for (;;) {
+      const atom = pendingAtoms.pop();
+      const entry = atom ? this.binders.get(atom) : pendingEntries.pop();
+      if (!atom && !entry) return;
+      if (entry && !entry.live) this.stmt(entry);
+      if (entry && atom && entry.stmt.kind !== "prim") this.slot(entry, this.slots.get(atom));
+    }
   }
 
-  atom(atom: Atom): void {
-    const binder = this.binders.get(atom);
-    if (!binder) return;
-    this.stmt(binder.entry);
-    if (binder.slot >= 0) this.slot(binder.entry, binder.slot);
+  /** With `runs`, only the fixed entries. */
+  private need(atoms: readonly Atom[], runs?: Runs): void {
+    const count = runs ? Math.min(atoms.length, runs[0]) : atoms.length;
+    for (let at = 0; at < count; at++) if (atoms[at].kind === "var") this.pendingAtoms.push(atoms[at]);
   }
 
-  buffer(buffer: Buffer): void {
+  private buffer(buffer: Buffer): void {
     if (this.liveBuffers.has(buffer)) return;
     this.liveBuffers.add(buffer);
-    this.writers.get(buffer)?.forEach((entry) => this.stmt(entry));
+    for (const entry of this.writers.get(buffer) ?? []) this.pendingEntries.push(entry);
   }
 
-  stmt(entry: Entry): void {
-    if (entry.live) return;
+  private stmt(entry: Entry): void {
+    const { stmt, parent, owned } = entry;
     entry.live = true;
-    this.pending.push(() => {
-      const { stmt } = entry;
-      const layout = SLOT_LAYOUTS[stmt.kind];
-      if (entry.parent) this.stmt(entry.parent);
-      for (const effect of entry.owned) this.stmt(effect);
-      for (const buffer of readBy(stmt)) this.buffer(buffer);
-      this.fixed(stmt.args, layout?.args);
-      for (const block of stmt.blocks) this.fixed(block.results, layout?.results);
-    });
+    if (parent && !parent.live) this.pendingEntries.push(parent);
+    if (stmt.kind === "prim") return this.need(stmt.args);
+    const layout = SLOT_LAYOUTS[stmt.kind];
+    for (const effect of owned ?? []) this.pendingEntries.push(effect);
+    for (const buffer of readBy(stmt)) this.buffer(buffer);
+    this.need(stmt.args, layout?.args);
+    for (const block of stmt.blocks) this.need(block.results, layout?.results);
   }
 
-  private fixed(atoms: readonly Atom[], runs?: Runs): void {
-    const count = Math.min(atoms.length, runs?.[0] ?? Infinity);
-    for (let at = 0; at < count; at++) this.atom(atoms[at]);
-  }
-
-  private slot(entry: Entry, slot: number): void {
+  private slot(entry: Entry, slot: number | undefined): void {
     const { stmt } = entry;
     const layout = SLOT_LAYOUTS[stmt.kind];
-    if (!layout || entry.liveSlots?.has(slot)) return;
+    if (!layout || slot === undefined || entry.liveSlots?.has(slot)) return;
     (entry.liveSlots ??= new Set()).add(slot);
-    this.pending.push(() => {
-      const slots = slotCount(stmt, layout);
-      const results = stmt.blocks.flatMap((block) => entriesOf(block.results, layout.results, slot, slots));
-      for (const atom of [...entriesOf(stmt.args, layout.args, slot, slots), ...results]) this.atom(atom);
-    });
-  }
-
-  settle(): void {
-    for (let next = this.pending.pop(); next; next = this.pending.pop()) next();
+    const slots = slotCount(stmt, layout);
+    this.need(entriesOf(stmt.args, layout.args, slot, slots));
+    for (const block of stmt.blocks) this.need(entriesOf(block.results, layout.results, slot, slots));
   }
 }
 
-function sweep(stmts: readonly Stmt[], marker: Marker): Stmt[] {
-  const kept: Stmt[] = [];
-  for (const stmt of stmts) {
-    const { live, liveSlots } = marker.entries.get(stmt) as Entry;
-    if (!live) continue;
-    const layout = SLOT_LAYOUTS[stmt.kind];
-    const buffers = stmt.buffers.filter((buffer) => marker.liveBuffers.has(buffer));
-    if (stmt.kind === "pack") {
-      const args = stmt.args.filter((_, at) => at < 3 || marker.liveBuffers.has(stmt.buffers[at - 3]));
-      kept.push({ ...stmt, args, buffers });
-      continue;
-    }
-    if (!layout && stmt.blocks.length === 0) {
-      kept.push(stmt);
-      continue;
-    }
-    const keep = <T>(list: readonly T[], runs?: Runs): readonly T[] =>
-      layout && runs
-        ? list.filter((_, at) => at < runs[0] || liveSlots?.has(slotAt(runs, at, slotCount(stmt, layout))))
-        : list;
-    const blocks = stmt.blocks.map((block) => ({
-      params: keep(block.params, layout?.params),
-      stmts: sweep(block.stmts, marker),
-      results: keep(block.results, layout?.results),
-    }));
-    kept.push({
+function swept({ stmt, inner, liveSlots }: Entry, liveBuffers: ReadonlySet<Buffer>): Stmt {
+  const layout = SLOT_LAYOUTS[stmt.kind];
+  if (!layout && !inner && stmt.kind !== "pack") return stmt;
+  const buffers = stmt.buffers.filter((buffer) => liveBuffers.has(buffer));
+  if (stmt.kind === "pack") {
+    return {
       ...stmt,
-      out: keep(stmt.out, layout?.out),
-      args: keep(stmt.args, layout?.args),
-      blocks,
+      args: stmt.args.filter((_, at) => at < 3 || liveBuffers.has(stmt.buffers[at - 3])),
       buffers,
-    });
+    };
   }
+  const slots = layout ? slotCount(stmt, layout) : 0;
+  const keep = <T>(list: readonly T[], runs?: Runs): readonly T[] =>
+    runs && slots > (liveSlots?.size ?? 0)
+      ? list.filter((_, at) => at < runs[0] || liveSlots?.has(slotAt(runs, at, slots)))
+      : list;
+  const blocks = stmt.blocks.map((block, k) => ({
+    params: keep(block.params, layout?.params),
+    stmts: sweep(inner?.[k] ?? [], liveBuffers),
+    results: keep(block.results, layout?.results),
+  }));
+  return { ...stmt, out: keep(stmt.out, layout?.out), args: keep(stmt.args, layout?.args), blocks, buffers };
+}
+
+function sweep(entries: readonly Entry[], liveBuffers: ReadonlySet<Buffer>): Stmt[] {
+  const kept: Stmt[] = [];
+  for (const entry of entries)
+    if (entry.live) kept.push(entry.stmt.kind === "prim" ? entry.stmt : swept(entry, liveBuffers));
   return kept;
 }
 
@@ -158,14 +166,11 @@ export interface Pruning {
   readonly keepsChecks?: boolean;
 }
 
-/** No statement may occur in `body` twice. */
+/** No variable may be bound twice in `body`. */
 export function prune(body: Block, { observed = () => true, keepsChecks = false }: Pruning = {}): Block {
   const marker = new Marker(keepsChecks);
   const effects: Entry[] = [];
-  marker.index(body.stmts, undefined, effects, effects);
-  for (const effect of effects) marker.stmt(effect);
-  for (const atom of body.results) marker.atom(atom);
-  for (const buffer of marker.writtenBuffers()) if (observed(buffer)) marker.buffer(buffer);
-  marker.settle();
-  return { ...body, stmts: sweep(body.stmts, marker) };
+  const entries = marker.index(body.stmts, undefined, effects, effects);
+  marker.mark(effects, body.results, observed);
+  return { params: body.params, stmts: sweep(entries, marker.liveBuffers), results: body.results };
 }

@@ -32,9 +32,11 @@ export class Ranges {
   constructor(private readonly primOf: (atom: Atom) => StmtOf<"prim"> | undefined) {}
 
   learn(low: Atom, gap: number, high: Atom, depth: number, fromCheck: boolean = false): void {
-    const fact = { low, gap, high, checked: fromCheck && low.kind === "var" && high.kind === "var" };
-    if (low.kind === "var") this.above.set(low, { ...fact, next: this.above.get(low) }, depth);
-    if (high.kind === "var") this.below.set(high, { ...fact, next: this.below.get(high) }, depth);
+    const checked = fromCheck && low.kind === "var" && high.kind === "var";
+    if (low.kind === "var")
+      this.above.set(low, { low, gap, high, checked, next: this.above.get(low) }, depth);
+    if (high.kind === "var")
+      this.below.set(high, { low, gap, high, checked, next: this.below.get(high) }, depth);
   }
 
   close(depth: number): void {

@@ -1,7 +1,7 @@
 // A builder that optimises as it goes: constants, identities, common subexpressions, checks that are sure to
 // pass, and hoisting of scalar operations, which are total. Whatever is copied into it comes out simpler.
 
-import { Builder, type Entrance } from "../ir/builder.js";
+import { Builder, primitive, type Entrance } from "../ir/builder.js";
 import {
   constant,
   int,
@@ -14,6 +14,7 @@ import {
   type Var,
 } from "../ir/nodes.js";
 import { COMMUTATIVE, FLOAT_FUNCTIONS, type Op } from "../ir/ops.js";
+import type { ScalarName } from "../ir/scalars.js";
 import { simplerValue, type Knowledge } from "./algebra.js";
 import { Ranges } from "./ranges.js";
 import { ScopedMap } from "./scoped-map.js";
@@ -30,10 +31,16 @@ const COSTLY: ReadonlySet<Op> = new Set<Op>([
 /** An `if` with no more cheap operations than this becomes selects. */
 const SPECULATED = 8;
 
-const keyOf = (atom: Atom): string =>
-  atom.kind === "var"
-    ? `${atom.id}`
-    : `${atom.type}x${atom.lanes}=${Object.is(atom.value, -0) ? "-0" : atom.value}`;
+function keyFor(name: string, type: ScalarName, args: readonly Atom[]): string {
+  let key = name + type;
+  for (const arg of args) {
+    key +=
+      arg.kind === "var"
+        ? ` ${arg.id}`
+        : ` ${arg.type}x${arg.lanes}=${Object.is(arg.value, -0) ? "-0" : arg.value}`;
+  }
+  return key;
+}
 
 export const isCheap = (stmt: Stmt): boolean => stmt.kind === "prim" && !COSTLY.has(stmt.op);
 
@@ -94,7 +101,9 @@ export class Simplifier extends Builder implements Knowledge {
         this.ranges.learn(params[0], 1, entrance.count, depth);
       }
       const results = body();
-      for (const table of [this.available, this.truths, this.ranges]) table.close(depth);
+      this.available.close(depth);
+      this.truths.close(depth);
+      this.ranges.close(depth);
       return results;
     });
   }
@@ -117,7 +126,7 @@ export class Simplifier extends Builder implements Knowledge {
   override emit(stmt: Stmt): readonly Atom[] {
     switch (stmt.kind) {
       case "prim":
-        return this.emitPrim(stmt);
+        return [this.emitPrim(stmt)];
       case "check":
         return this.emitCheck(stmt);
       case "if":
@@ -145,7 +154,7 @@ export class Simplifier extends Builder implements Knowledge {
 
   /** Places a pure statement, unless an equal one is in scope. */
   protected share(stmt: Stmt, name: string, depth: number): readonly Atom[] {
-    const key = `${name} ${stmt.out[0].type} ${stmt.args.map(keyOf).join(" ")}`;
+    const key = keyFor(name, stmt.out[0].type, stmt.args);
     const found = this.available.get(key);
     if (found) return found;
     this.available.set(key, stmt.out, depth);
@@ -194,18 +203,20 @@ export class Simplifier extends Builder implements Knowledge {
     }
   }
 
-  private emitPrim(original: StmtOf<"prim">): readonly Atom[] {
-    let args = original.args.map((arg) => this.settled(arg));
-    if (args[0].kind === "const" && COMMUTATIVE.has(original.op)) args = [args[1], args[0]];
-    const stmt = { ...original, args };
+  private emitPrim(original: StmtOf<"prim">): Atom {
+    const { op, args: operands } = original;
+    const { type } = original.out[0];
+    let args = operands[0].type === "bool" ? operands.map((arg) => this.settled(arg)) : operands;
+    if (args[0].kind === "const" && COMMUTATIVE.has(op)) args = [args[1], args[0]];
+    const stmt = args === operands ? original : primitive(op, type, args);
     const simpler = simplerValue(this, stmt);
-    if (simpler) return [simpler];
+    if (simpler) return simpler;
+
     // Sizes go as far out as they can: that is how a size is seen to be the same for every row.
-    const [{ type, lanes }] = stmt.out;
-    const sizeLike = lanes === 1 && (type === "i32" || type === "bool");
+    const sizeLike = stmt.out[0].lanes === 1 && (type === "i32" || type === "bool");
     const outside = this.outsideLoops(args);
     const depth = sizeLike && (isCheap(stmt) || outside < this.depth) ? this.outermost(args) : outside;
-    return [this.settled(this.share(stmt, stmt.op, depth)[0])];
+    return this.settled(this.share(stmt, op, depth)[0]);
   }
 
   private emitLanes(stmt: StmtOf<"lanes">): readonly Atom[] {

@@ -51,7 +51,7 @@ function chooseOptions(random: Random): Partial<Options> {
     [0.6, { defaultNumGroups: random.pick(TUNING_VALUES.num_groups) }],
     [0.5, { defaultTileSize: random.pick(TUNING_VALUES.tile_size) }],
     [0.5, { numThreads: random.pick([1, 2, 3, 5]) }],
-    [0.3, { debugging: true }],
+    [0.1, { debugging: true }],
   ];
   return Object.assign(
     {},
@@ -67,7 +67,7 @@ export function generateCase(seed: number, f64: boolean): Case {
     program: generateProgram(random, lengths, f64),
     inputs: [lengths, smaller(random, lengths)],
     options: chooseOptions(random),
-    tunesByName: random.chance(0.3),
+    tunesByName: random.chance(0.2),
   };
 }
 

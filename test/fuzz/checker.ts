@@ -1,9 +1,31 @@
 import { fork, type ChildProcess } from "node:child_process";
+import { rmSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
 import type { Case } from "./case.js";
 import type { Verdict } from "./check.js";
 
 /** Drivers hold on to memory for each program they build, so a process serves only so many. */
 const CASES_PER_PROCESS = 2000;
+
+let bundled: Promise<string> | undefined;
+
+/** A bundle starts and runs faster than the sources do, and a long run does not see later edits. */
+async function bundleWorker(): Promise<string> {
+  const at = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+  const outfile = at(`../../node_modules/.cache/kenaz/fuzz-${process.pid}.mjs`);
+  await build({
+    entryPoints: [at("./worker.ts")],
+    outfile,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    packages: "external",
+    alias: { kenaz: at("../../src/index.ts") },
+  });
+  process.once("exit", () => rmSync(outfile, { force: true }));
+  return outfile;
+}
 
 /** Checks cases in a child process, so that a crash or a hang is one more failure. */
 export class Checker {
@@ -29,9 +51,9 @@ export class Checker {
 
   private async start(): Promise<ChildProcess> {
     const env = { ...process.env, KENAZ_TEST_BACKENDS: this.backend };
-    const child = fork(new URL("./worker.ts", import.meta.url), {
+    const child = fork(await (bundled ??= bundleWorker()), {
       env,
-      execArgv: ["--import", "tsx"],
+      execArgv: ["--max-semi-space-size=64"],
       serialization: "advanced",
     });
     const { failure } = await this.answer(child, 120);

@@ -191,8 +191,15 @@ onEachBackend(
   (on) => {
     test.each(Object.keys(workloads))("the benchmark's %s passes as it is", async (name) => {
       const program = workloads[name as "prefix"];
+      // The operator of mss is associative only for as long as its sums do not overflow.
+      const parameters = name === "mss" ? [fc.int32Array({ min: -100, max: 100, size: "medium" })] : [];
       await expect(
-        checkAgainstReference(on.ctx, program, { seed, numRuns: 20, maxSize: 70 }),
+        checkAgainstReference(on.ctx, program, {
+          seed,
+          numRuns: 20,
+          maxSize: 70,
+          parameters: parameters as never,
+        }),
       ).resolves.toBeUndefined();
     });
   },

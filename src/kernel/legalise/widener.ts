@@ -107,9 +107,9 @@ export class Widener extends Rewriter<TargetBuilder> {
     const { op } = stmt;
     const [from, to] = [stmt.args[0].type, stmt.out[0].type];
     const operands = this.atoms(stmt.args).map((arg) => new Num(this.b, arg));
-    if (op === "convert" || op === "bitcast") {
-      return isNarrow(to) ? [toNarrow(operands[0], to).atom] : super.stmt(stmt);
-    }
-    return isNarrow(from) ? [narrowOperation(op, from, operands).atom] : super.stmt(stmt);
+    const converts = op === "convert" || op === "bitcast";
+    if (converts && isNarrow(to)) return [toNarrow(operands[0], to).atom];
+    if (!converts && isNarrow(from)) return [narrowOperation(op, from, operands).atom];
+    return [this.b.prim(op, widened(to), this.atoms(stmt.args))];
   }
 }

@@ -25,6 +25,8 @@ import { transpositionIn } from "./transpose.js";
 const TRIPS = 32;
 /** An outer loop must win clearly: its lanes diverge more, and it needs more iterations to fill them. */
 const MARGIN = 0.9;
+/** Unless it reads whole vectors throughout: then it is as fast however short the inner loops are. */
+const REGULAR_MARGIN = 2;
 const LARGEST_BODY = 1500;
 
 const INSTRUCTIONS: ReadonlySet<Op> = new Set<Op>(["sqrt", "rsqrt", "floor", "ceil", "trunc", "round"]);
@@ -50,6 +52,9 @@ export interface Widenable {
 }
 
 class VectorCost {
+  /** Whether anything costed so far goes lane by lane, or needs a transposition. */
+  irregular: boolean = false;
+
   constructor(
     private readonly width: number,
     private readonly strides: Strides,
@@ -69,6 +74,7 @@ class VectorCost {
         ? strides.has(stmt.args[0])
         : isScattered(strides, stmt.args[0]);
       const stride = strides.get(stmt.args[0]) ?? 0;
+      this.irregular ||= apart;
       if (apart && stmt.kind === "load" && isDense(stride)) return 2 * stride;
       return apart ? 2 + width * (stmt.kind === "load" ? 1 : 1.5) : 1;
     }
@@ -78,8 +84,10 @@ class VectorCost {
       return weightOf(stmt) * (byLane ? width : BYTES[stmt.args[0].type] > 4 ? 2 : 1);
     }
     if (stmt.blocks.length === 0) return 1;
-    if (transpositionIn(stmt, strides, this.privateBuffers))
+    if (transpositionIn(stmt, strides, this.privateBuffers)) {
+      this.irregular = true;
       return tripsOf(stmt) * (2 * Math.log2(width) + 4);
+    }
     const diverges = strides.has(stmt.kind === "repeat" ? stmt.blocks[0].results[0] : stmt.args[0]);
     // All lanes get new memory together, so none may be left behind by a branch.
     if (diverges && contains([stmt], assigns)) return Infinity;
@@ -95,6 +103,7 @@ class VectorCost {
     const [operator] = sink.blocks;
     if (contains(operator.stmts, assigns) || freeVars(operator).some((v) => this.strides.has(v)))
       return Infinity;
+    this.irregular ||= sink.kind === "accumulate";
     if (sink.kind === "accumulate") return width * (scalarCost(operator.stmts, () => 0) + 3 * slots + 2);
     const join = new VectorCost(width, stridesIn(operator, operator.params, NaN), new Set()).of(
       operator.stmts,
@@ -163,11 +172,11 @@ export class LaneChooser {
     const sequencer = new Sequencer(new Simplifier((buffer) => !changed.has(buffer)), par.buffers);
     const body = packPanels(prune(sequencer.block(par.blocks[0]), { keepsChecks: true }));
     const [strides, privateBuffers] = [stridesIn(body, body.params), assignedBuffers(body.stmts)];
+    const costs = new VectorCost(width, strides, privateBuffers);
     const joining = par.out.length * 2 * Math.log2(width);
-    const cost =
-      8 + joining + (trips * (new VectorCost(width, strides, privateBuffers).of(body.stmts) + 1)) / width;
-    if (cost === Infinity || (!par.vectors && cost > alone * (containsKind(stmts, "par") ? MARGIN : 1)))
-      return { cost: alone };
+    const cost = 8 + joining + (trips * (costs.of(body.stmts) + 1)) / width;
+    const margin = !containsKind(stmts, "par") ? 1 : costs.irregular ? MARGIN : REGULAR_MARGIN;
+    if (cost === Infinity || (!par.vectors && cost > alone * margin)) return { cost: alone };
     const vectors = par.vectors ?? vectorsFor(body, weight, width);
     return { cost, widened: { par: { ...par, blocks: [body] }, strides, privateBuffers, vectors } };
   }

@@ -1,9 +1,9 @@
-// Packing. What an iteration reads again and again, or reads along a row of its own, is first copied to a
+// Packing. What an iteration reads again and again, or reads or writes along a row of its own, goes through a
 // private buffer, a panel. Private buffers interleave the lanes, so a panel is read in whole vectors.
 
-import { built, editStmts } from "../../ir/edit.js";
+import { built, editStmts, withBody } from "../../ir/edit.js";
 import { statement } from "../../ir/builder.js";
-import { newBuffer, type Atom, type Block, type Stmt } from "../../ir/nodes.js";
+import { newBuffer, type Atom, type Block, type Buffer, type Stmt } from "../../ir/nodes.js";
 import { Rewriter } from "../../ir/rewriter.js";
 import { assignedBuffers, changedBuffers, freeVars, sliceFor, walk } from "../../ir/walk.js";
 import { isScattered, stridesIn, type Strides } from "../strides.js";
@@ -59,6 +59,7 @@ function rereadsIn(nest: Stmt, strides: Strides, changed: ReadonlySet<unknown>):
 }
 
 function withPanels(nest: Stmt, rereads: readonly Reread[]): Stmt[] {
+  if (rereads.length === 0) return [nest];
   const panels = new Map<Atom, Stmt>();
   const packing = built((b) => {
     for (const { load, loops, along, address } of rereads) {
@@ -77,14 +78,60 @@ function withPanels(nest: Stmt, rereads: readonly Reread[]): Stmt[] {
   return [...packing, ...editStmts([nest], (stmt) => panels.get(stmt.out[0]) ?? stmt)];
 }
 
+/** What a loop writes along each iteration's own row goes to a panel, which is then copied out. */
+function withOutputPanels(
+  loop: Stmt,
+  strides: Strides,
+  isWriteOnly: (buffer: Buffer) => boolean,
+): readonly Stmt[] {
+  const [[count], [{ params, stmts }]] = [loop.args, loop.blocks];
+  const prims = stmts.filter(({ kind }) => kind === "prim");
+  const inside = new Set<Atom>([
+    ...params.slice(1),
+    ...stmts.flatMap(({ kind, out }) => (kind === "prim" ? [] : out)),
+  ]);
+  const stores = stmts.filter(({ kind, args: [at], buffers }) => {
+    if (kind !== "store" || !isWriteOnly(buffers[0]) || !isScattered(strides, at)) return false;
+    return (
+      stepsWith(params[0], at, prims) &&
+      !sliceFor(prims, [at]).some(({ args }) => args.some((arg) => inside.has(arg)))
+    );
+  });
+  if (stores.length === 0 || strides.has(count)) return [loop];
+  return built((b) => {
+    const panels = stores.map(({ buffers }) => b.alloc(newBuffer(buffers[0].type), count));
+    const redirected = (stmt: Stmt, k: number = stores.indexOf(stmt)): Stmt =>
+      k < 0 ? stmt : { ...stmt, args: [params[0], stmt.args[1]], buffers: [panels[k]] };
+    b.emit(
+      withBody(
+        loop,
+        stmts.map((stmt) => redirected(stmt)),
+      ),
+    );
+    stores.forEach(({ args: [at], buffers }, k) => {
+      const address = { params: params.slice(0, 1), stmts: sliceFor(prims, [at]), results: [at] };
+      b.each(count, (index) =>
+        b.store(buffers[0], new Rewriter(b).inline(address, [index])[0], b.load(panels[k], index)),
+      );
+    });
+  });
+}
+
 /** `body` is sequential, and its parameter is the index that will be vectorised. */
 export function packPanels(body: Block): Block {
   const [strides, changed] = [stridesIn(body, body.params), changedBuffers(body.stmts)];
   const privateBuffers = assignedBuffers(body.stmts);
+  const uses = new Map<Buffer, number>();
+  walk(body.stmts, ({ buffers }) =>
+    buffers.forEach((buffer) => uses.set(buffer, (uses.get(buffer) ?? 0) + 1)),
+  );
   const stmts = body.stmts.flatMap((stmt) => {
-    const packs = stmt.kind === "loop" && !transpositionIn(stmt, strides, privateBuffers);
-    const rereads = packs ? rereadsIn(stmt, strides, changed) : [];
-    return rereads.length > 0 ? withPanels(stmt, rereads) : [stmt];
+    if (stmt.kind !== "loop" || transpositionIn(stmt, strides, privateBuffers)) return [stmt];
+    const packed = withPanels(stmt, rereadsIn(stmt, strides, changed));
+    return [
+      ...packed.slice(0, -1),
+      ...withOutputPanels(packed[packed.length - 1], strides, (buffer) => uses.get(buffer) === 1),
+    ];
   });
   return { ...body, stmts };
 }

@@ -2,6 +2,7 @@
 
 import { inRange } from "../../ir/arithmetic.js";
 import { newVar, type Atom, type Block, type Buffer, type Par, type Stmt } from "../../ir/nodes.js";
+import { foldWith } from "../../ir/operators.js";
 import { isSink, partsOf, sinksOf } from "../../ir/slots.js";
 import type { Destination, Lowering } from "./lowering.js";
 import { bufferFor, EvenRows, sharedSizes, UnevenRows, type Collector } from "./rows.js";
@@ -130,6 +131,9 @@ export class ParLowering {
     const { b } = l;
     const args = l.atoms(sink.args);
     if (sink.kind === "fold") return l.stmts([sink]);
+    if (sink.kind === "compact" && sink.out.length === 1) {
+      return l.bind(sink.out, [foldWith(b, "add", ZERO, b.convert("i32", args[0]))]);
+    }
     if (sink.kind === "compact") {
       const buffers = sink.out.slice(1).map((handle) => this.arrayOf(handle).data);
       const end = b.add({ kind: "pack", out: [newVar("i32")], args: [ZERO, this.count, ...args], buffers });

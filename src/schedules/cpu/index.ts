@@ -13,7 +13,7 @@ import { restricted } from "../stages.js";
 import { workOf } from "../work.js";
 import { productTiles, transposedTiles } from "./tiles.js";
 
-/** Enough tasks for each thread that uneven ones even out. */
+/** Uneven tasks then even out, and between them a lone thread can let the event loop run. */
 const TASKS_PER_THREAD = 32;
 /** Each group has scratch memory of its own, which is better reused while it is in cache. */
 const SCRATCH_GROUPS_PER_THREAD = 8;
@@ -32,8 +32,7 @@ export class CpuSchedule implements Schedule {
 
   /** How many tasks a launch is cut into. */
   get wanted(): number {
-    const { workers } = this.l.target;
-    const usual = workers === 1 ? 1 : workers * TASKS_PER_THREAD;
+    const usual = this.l.target.workers * TASKS_PER_THREAD;
     return this.l.size({
       class: "num_groups",
       label: "num_groups",
@@ -102,6 +101,10 @@ export class CpuSchedule implements Schedule {
 
   /** How many iterations the vectoriser will run at a time. */
   private quantum(par: Par): number {
-    return (this.chooser.choose(par)?.vectors ?? 1 / this.l.target.lanes) * this.l.target.lanes;
+    const { lanes } = this.l.target;
+    // Without inner loops, an iteration is too quick for a few more or fewer to matter.
+    if (loopDepth([par]) === 1) return 4 * lanes;
+    const vectors = this.chooser.choose(par)?.vectors;
+    return vectors ? vectors * lanes : 1;
   }
 }
