@@ -1,5 +1,6 @@
 /** The base of every error that kenaz raises on purpose. */
 export class KenazError extends Error {
+  /** The name of the error's class. */
   override name: string = "KenazError";
 }
 

@@ -5,6 +5,7 @@ import { BYTES, MAX_SIZE, TYPED_ARRAYS, type ScalarName, type TypedArray } from 
 
 /** One value of a data file: a scalar, or a rectangular array of scalars. */
 export interface DataValue {
+  /** The type of the elements. */
   readonly type: ScalarName;
   /** Empty for a scalar. */
   readonly shape: readonly number[];

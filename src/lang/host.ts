@@ -20,7 +20,9 @@ interface Storage<B extends ArrayBufferLike> {
 
 /** Two or more dimensions, row-major. */
 export interface Tensor<Data> {
+  /** The elements; the last index varies fastest. */
   data: Data;
+  /** The size of each dimension, outermost first. */
   shape: number[];
 }
 
@@ -78,6 +80,7 @@ export type Inputs<P extends unknown[]> = { [K in keyof P]: Input<P[K]> };
 
 /** An array that lives on a context's device until it is freed. */
 export interface DeviceArray<V> extends Disposable {
+  /** Exists only for the type checker. */
   readonly [traced]: V;
   /** The dimensions that all its fields share; `[rows]` if ragged. */
   readonly shape: readonly number[];

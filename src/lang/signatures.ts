@@ -7,6 +7,7 @@ export declare const traced: unique symbol;
 
 /** Names the type of the traced values `V` in a signature. */
 export interface Type<V> {
+  /** Exists only for the type checker. */
   readonly [traced]: V;
 }
 
@@ -21,6 +22,12 @@ export interface ScalarType<V extends Scalar> extends Type<V> {
   (x: Scalar | Literal<V["type"]>): V;
 }
 
+/** The name of a float type, whose encoding is a `Bits`. */
+export interface FloatType<V extends Scalar, Bits> extends ScalarType<V> {
+  /** The float with this IEEE 754 encoding: the inverse of `toBits`. */
+  fromBits(bits: Bits): V;
+}
+
 /** A number is a fixed size; equal names are equal sizes; "_" is any size. */
 export type Dimension = string | number;
 
@@ -33,5 +40,6 @@ export type Parameters<S> = Traced<S> extends readonly [...infer P] ? P : never;
 /** A traced program. A context runs it; inside another entry it is called like a function. */
 export interface Entry<P extends unknown[], R> {
   (...args: { [K in keyof P]: Like<P[K]> }): R;
+  /** The name given to `entry`, which errors, reports and tuning parameters use. */
   readonly name: string;
 }

@@ -5,7 +5,7 @@ import { MAX_SIZE, type ScalarName } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
 import { NO_FIELDS } from "./arrays.js";
 import { atomOf, bitcast, computed, convert, TracedScalar } from "./scalar.js";
-import type { Dimension, Nest, ScalarType, Spec, Traced, Type } from "./signatures.js";
+import type { Dimension, Nest, FloatType, ScalarType, Spec, Traced, Type } from "./signatures.js";
 import { misuse, operation } from "./site.js";
 import type { Arr, Bool, F32, F64, I16, I32, I64, I8, Ragged, Scalar, U16, U32, U64, U8 } from "./types.js";
 import { describe, literal, Symbolic, typedAtom } from "./values.js";
@@ -42,10 +42,7 @@ function scalarType<V extends Scalar>(type: V["type"]): ScalarType<V> {
   return Object.assign(make, { [SCHEMA]: { kind: "scalar", type } }) as unknown as ScalarType<V>;
 }
 
-function floatType<V extends F32 | F64, Bits>(
-  type: V["type"],
-  bits: ScalarName,
-): ScalarType<V> & { fromBits(bits: Bits): V } {
+function floatType<V extends F32 | F64, Bits>(type: V["type"], bits: ScalarName): FloatType<V, Bits> {
   const fromBits = operation((x: Bits) => {
     const atom = bitcast(type, typedAtom(x, bits, "The argument of `fromBits`"));
     return new TracedScalar(atom) as unknown as V;
@@ -69,10 +66,10 @@ export const u16: ScalarType<U16> = scalarType("u16");
 export const u32: ScalarType<U32> = scalarType("u32");
 /** Unsigned 64-bit integers. */
 export const u64: ScalarType<U64> = scalarType("u64");
-/** Single-precision floats. `fromBits` is the inverse of `toBits`. */
-export const f32: ScalarType<F32> & { fromBits(bits: U32): F32 } = floatType<F32, U32>("f32", "u32");
-/** Double-precision floats. `fromBits` is the inverse of `toBits`. */
-export const f64: ScalarType<F64> & { fromBits(bits: U64): F64 } = floatType<F64, U64>("f64", "u64");
+/** Single-precision floats. */
+export const f32: FloatType<F32, U32> = floatType<F32, U32>("f32", "u32");
+/** Double-precision floats. */
+export const f64: FloatType<F64, U64> = floatType<F64, U64>("f64", "u64");
 /** Truth values. `bool(x)` is whether `x` differs from zero. */
 export const bool: ScalarType<Bool> = scalarType("bool");
 

@@ -9,13 +9,17 @@ export type Literal<T> = T extends "bool" ? boolean : T extends "i64" | "u64" ? 
 
 /** What integers and floats share. `Y` is an operand: a value of the same type, or a literal. */
 export interface Arithmetic<Self, Y> {
+  /** `this + y`. */
   add(y: Y): Self;
+  /** `this - y`. */
   sub(y: Y): Self;
+  /** `this * y`. */
   mul(y: Y): Self;
   /** On integers, rounds toward minus infinity. */
   div(y: Y): Self;
   /** Takes the sign of the divisor. */
   mod(y: Y): Self;
+  /** `this ** y`. On integers, a negative `y` is a `ProgramError`. */
   pow(y: Y): Self;
   /** NaN wins. */
   min(y: Y): Self;
@@ -23,14 +27,23 @@ export interface Arithmetic<Self, Y> {
   max(y: Y): Self;
   /** `max(lo)`, then `min(hi)`. */
   clamp(lo: Y, hi: Y): Self;
+  /** `-this`. */
   neg(): Self;
+  /** The magnitude. That of the least signed integer wraps to itself. */
   abs(): Self;
+  /** -1, 0 or 1, as `Math.sign`. */
   sign(): Self;
+  /** `this === y`: NaN equals nothing. */
   eq(y: Y): Bool;
+  /** `this !== y`: true if either is NaN. */
   ne(y: Y): Bool;
+  /** `this < y`. */
   lt(y: Y): Bool;
+  /** `this <= y`. */
   le(y: Y): Bool;
+  /** `this > y`. */
   gt(y: Y): Bool;
+  /** `this >= y`. */
   ge(y: Y): Bool;
 }
 
@@ -38,6 +51,7 @@ type IntLike<T extends IntName> = Int<T> | Literal<T>;
 
 /** A traced integer. Arithmetic wraps at the type's width. */
 export interface Int<T extends IntName> extends Arithmetic<Int<T>, IntLike<T>> {
+  /** The name of its type. */
   readonly type: T;
   /** Division that rounds toward zero. */
   quot(y: IntLike<T>): Int<T>;
@@ -45,9 +59,13 @@ export interface Int<T extends IntName> extends Arithmetic<Int<T>, IntLike<T>> {
   rem(y: IntLike<T>): Int<T>;
   /** The upper half of the double-width product. */
   mulHigh(y: IntLike<T>): Int<T>;
+  /** Bitwise and. */
   and(y: IntLike<T>): Int<T>;
+  /** Bitwise or. */
   or(y: IntLike<T>): Int<T>;
+  /** Bitwise exclusive or. */
   xor(y: IntLike<T>): Int<T>;
+  /** Flips every bit. */
   not(): Int<T>;
   /** The count is taken modulo the width. */
   shl(by: IntLike<T> | I32): Int<T>;
@@ -64,10 +82,57 @@ export interface Int<T extends IntName> extends Arithmetic<Int<T>, IntLike<T>> {
 /** A traced floating-point number. */
 export interface Float<T extends FloatName>
   extends Arithmetic<Float<T>, Float<T> | number>, Record<FloatFunction, () => Float<T>> {
+  /** The name of its type. */
   readonly type: T;
+  /** The square root. */
+  sqrt(): Float<T>;
+  /** 1 over the square root. */
+  rsqrt(): Float<T>;
+  /** e to this power. */
+  exp(): Float<T>;
+  /** `exp()` minus 1, accurate near 0. */
+  expm1(): Float<T>;
+  /** The natural logarithm. */
+  log(): Float<T>;
+  /** The logarithm to base 2. */
+  log2(): Float<T>;
+  /** The logarithm to base 10. */
+  log10(): Float<T>;
+  /** The natural logarithm of 1 plus this, accurate near 0. */
+  log1p(): Float<T>;
+  /** The error function. */
+  erf(): Float<T>;
+  /** The sine of an angle in radians. */
+  sin(): Float<T>;
+  /** The cosine of an angle in radians. */
+  cos(): Float<T>;
+  /** The tangent of an angle in radians. */
+  tan(): Float<T>;
+  /** The arcsine, from -π/2 to π/2. */
+  asin(): Float<T>;
+  /** The arccosine, from 0 to π. */
+  acos(): Float<T>;
+  /** The arctangent, from -π/2 to π/2. */
+  atan(): Float<T>;
+  /** The hyperbolic sine. */
+  sinh(): Float<T>;
+  /** The hyperbolic cosine. */
+  cosh(): Float<T>;
+  /** The hyperbolic tangent. */
+  tanh(): Float<T>;
+  /** Rounds toward minus infinity. */
+  floor(): Float<T>;
+  /** Rounds toward infinity. */
+  ceil(): Float<T>;
+  /** Rounds toward zero. */
+  trunc(): Float<T>;
+  /** Rounds to the nearest whole number. Ties go to the even one, unlike `Math.round`. */
+  round(): Float<T>;
   /** `y.atan2(x)` is `Math.atan2(y, x)`. */
   atan2(x: Float<T> | number): Float<T>;
+  /** Whether it is NaN. */
   isNaN(): Bool;
+  /** Whether it is neither NaN nor an infinity. */
   isFinite(): Bool;
   /** The IEEE 754 encoding. */
   toBits(): T extends "f32" ? U32 : U64;
@@ -75,13 +140,17 @@ export interface Float<T extends FloatName>
 
 /** A traced truth value. Branch on it with `cond` or `select`: JavaScript's `if` cannot see it. */
 export interface Bool {
+  /** The name of its type. */
   readonly type: "bool";
   /** Both sides are always computed. */
   and(y: Bool | boolean): Bool;
   /** Both sides are always computed. */
   or(y: Bool | boolean): Bool;
+  /** The opposite. */
   not(): Bool;
+  /** Whether both are true or both false. */
   eq(y: Bool | boolean): Bool;
+  /** Exclusive or. */
   ne(y: Bool | boolean): Bool;
 }
 
@@ -127,7 +196,9 @@ export type Like<V> =
 declare const collection: unique symbol;
 /** What `Arr` and `Ragged` share. */
 export interface Collection {
+  /** Exists only for the type checker. */
   readonly [collection]: true;
+  /** The number of elements, or of rows. */
   readonly length: I32;
 }
 

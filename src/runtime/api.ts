@@ -46,11 +46,48 @@ export interface Options {
   gpuDevice: unknown;
 }
 
-/** `setBackend`, `setDebugging`, … : one for each option, each returning the config. */
+/** Holds `Config` to one setter for each option. It spells them out, as a mapped type cannot carry comments. */
 type Setters = { [K in keyof Options as `set${Capitalize<K>}`]: (value: Options[K]) => Config };
 
 /** The settings for `newContext`. Each method changes the config and returns it. */
 export interface Config extends Setters {
+  /** Sets {@link Options.backend}. */
+  setBackend(value: Backend | "auto"): Config;
+  /** Sets {@link Options.schedule}. */
+  setSchedule(value: "auto" | "gpu" | "cpu"): Config;
+  /** Sets {@link Options.requires}. */
+  setRequires(value: readonly "f64"[]): Config;
+  /** Sets {@link Options.debugging}. */
+  setDebugging(value: boolean): Config;
+  /** Sets {@link Options.profiling}. */
+  setProfiling(value: boolean): Config;
+  /** Sets {@link Options.logging}. */
+  setLogging(value: boolean): Config;
+  /** Sets {@link Options.logger}. */
+  setLogger(value: (line: string) => void): Config;
+  /** Sets {@link Options.platform}. */
+  setPlatform(value: string): Config;
+  /** Sets {@link Options.device}. */
+  setDevice(value: string): Config;
+  /** Sets {@link Options.numThreads}. */
+  setNumThreads(value: number): Config;
+  /** Sets {@link Options.memoryLimit}. */
+  setMemoryLimit(value: number): Config;
+  /** Sets {@link Options.defaultGroupSize}. */
+  setDefaultGroupSize(value: number): Config;
+  /** Sets {@link Options.defaultNumGroups}. */
+  setDefaultNumGroups(value: number): Config;
+  /** Sets {@link Options.defaultTileSize}. */
+  setDefaultTileSize(value: number): Config;
+  /** Sets {@link Options.defaultThreshold}. */
+  setDefaultThreshold(value: number): Config;
+  /** Sets {@link Options.cacheDir}. */
+  setCacheDir(value: string): Config;
+  /** Sets {@link Options.commandQueue}. */
+  setCommandQueue(value: unknown): Config;
+  /** Sets {@link Options.gpuDevice}. */
+  setGpuDevice(value: unknown): Config;
+
   /** Sets a parameter that `compile` lists. Zero restores the default. */
   setTuningParam(name: string, value: number): Config;
   /** Sets the parameters in the text of a tuning file: one `name=value` a line. */
@@ -69,8 +106,11 @@ export interface Config extends Setters {
 
 /** A device that a context can open. */
 export interface DeviceInfo {
+  /** The backend that runs it. */
   backend: Backend;
+  /** The name that the option `platform` is matched with. */
   platform: string;
+  /** The name that the option `device` is matched with. */
   device: string;
   /** A software WebGPU adapter is a "cpu". */
   kind: "gpu" | "cpu";
@@ -92,7 +132,9 @@ export interface Report {
   compilations: number;
   /** Kernel dispatches. */
   launches: number;
+  /** Copied from the host. */
   bytesToDevice: number;
+  /** Copied to the host. */
   bytesFromDevice: number;
   /** Asked for by arrays now, as `memoryLimit` counts. */
   liveBytes: number;
