@@ -1,7 +1,7 @@
 // Seeded random values, the same on every machine.
 
 import { ArgumentError } from "../index.js";
-import { integerRange } from "../io/literal.js";
+import { integerRange } from "../ir/evaluate.js";
 import { elementCount, formatType, type DataType, type DataValue } from "../io/value.js";
 import { isBigInt, isFloat, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
 

@@ -1,6 +1,7 @@
 // Every spelling of a scalar in the text format, and what is wrong with those that are refused.
 
-import { BYTES, isBigInt, isFloat, isSigned, type IntName, type ScalarName } from "../ir/scalars.js";
+import { integerRange } from "../ir/evaluate.js";
+import { isBigInt, isFloat, type IntName, type ScalarName } from "../ir/scalars.js";
 import { quote, type Source } from "./source.js";
 import { isScalarName, unknownType } from "./value.js";
 
@@ -63,12 +64,6 @@ export function readLiteral(source: Source, type: ScalarName): number | bigint {
   else value = isFloat(type) ? floatOf(literal, type, refuse) : integerOf(literal, type, refuse);
   source.at += word.length;
   return value;
-}
-
-/** The smallest and largest value of an integer type. */
-export function integerRange(type: IntName): [bigint, bigint] {
-  const count = 1n << BigInt(BYTES[type] * 8);
-  return isSigned(type) ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n];
 }
 
 type Refuse = (problem: string) => never;

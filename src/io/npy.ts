@@ -15,7 +15,8 @@ const GROWTH_DIGITS = 21;
 const LONGEST_HEADER = 65535;
 
 /** Part of the mark counts too, if the input ends there. */
-export const startsNpy = (source: Source): boolean => source.startsWith(MARK.slice(0, source.remaining));
+export const startsNpy = (source: Source): boolean =>
+  source.startsWith(source.remaining < MARK.length ? MARK.slice(0, source.remaining) : MARK);
 
 export function readNpyValue(source: Source): DataValue {
   const start = source.at;

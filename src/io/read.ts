@@ -30,7 +30,7 @@ export function readValues(input: FileContents, options: ReadValuesOptions = {})
   const source = open(input, options);
   const values: DataValue[] = [];
   while (source.peek() >= 0) {
-    source.subject = `value ${values.length + 1}`;
+    source.ordinal = values.length + 1;
     values.push(readValue(source, undefined));
   }
   return values;
@@ -56,12 +56,12 @@ export function readTyped(
   const values = types.map((type, i) => {
     if (source.peek() < 0) source.fail(`too few values: expected ${wanted}, but the input ends after ${i}`);
     const start = source.at;
-    source.subject = `value ${i + 1}`;
+    source.ordinal = i + 1;
     const value = readValue(source, type);
     if (!fits(value, type)) {
       source.fail(`expected type ${formatType(type)}, but found ${formatType(value)}`, start);
     }
-    source.subject = "";
+    source.ordinal = 0;
     return value;
   });
   if (source.peek() >= 0) source.fail(`too many values: expected ${wanted}, but more input follows`);

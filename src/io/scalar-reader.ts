@@ -1,7 +1,8 @@
 // Reads the common spellings of scalars straight from the bytes. The rest, errors included, go to `readLiteral`.
 
-import { isBigInt, isFloat, type FloatName, type IntName, type ScalarName } from "../ir/scalars.js";
-import { integerRange, isF32Tie, readLiteral } from "./literal.js";
+import { integerRange } from "../ir/evaluate.js";
+import { BYTES, isBigInt, isFloat, type FloatName, type IntName, type ScalarName } from "../ir/scalars.js";
+import { inferType, isF32Tie, readLiteral } from "./literal.js";
 import { code, IN_WORD, type Source } from "./source.js";
 
 /** Reads the scalar that starts at the source's place. */
@@ -23,7 +24,48 @@ const LONGEST_FLOAT = 400;
 
 const isDigit = (byte: number): boolean => byte >= ZERO && byte <= NINE;
 
+const SUFFIXES = Object.keys(BYTES).filter((name) => name !== "bool") as ScalarName[];
+
+/** Making a reader costs far more than reading one scalar, so each source keeps its own. */
+const readers = new WeakMap<Source, Partial<Record<ScalarName, ScalarReader>>>();
+
 export function scalarReader(source: Source, type: ScalarName): ScalarReader {
+  let known = readers.get(source);
+  if (!known) readers.set(source, (known = {}));
+  return (known[type] ??= newReader(source, type));
+}
+
+/** As `inferType`, and quick for `true`, `false` and plain decimals. */
+export function typeOfNext(source: Source): ScalarName {
+  const start = source.at;
+  const type = skipPlainScalar(source);
+  const isCutOff = source.inArray && source.remaining === 0;
+  source.at = start;
+  return type && !isCutOff ? type : inferType(source);
+}
+
+function skipPlainScalar(source: Source): ScalarName | undefined {
+  const { bytes } = source;
+  const start = source.at + Number(bytes[source.at] === MINUS);
+  const whole = skipDigits(bytes, start);
+  if (whole === start) {
+    return endsWith(source, source.at, "true") || endsWith(source, source.at, "false") ? "bool" : undefined;
+  }
+  let at = bytes[whole] === POINT ? skipDigits(bytes, whole + 1) : whole;
+  if (bytes[at] === EXPONENT || bytes[at] === CAPITAL_EXPONENT) {
+    const digits = at + 1 + Number(bytes[at + 1] === MINUS || bytes[at + 1] === PLUS);
+    if (isDigit(bytes[digits])) at = skipDigits(bytes, digits);
+  }
+  if (endsWith(source, at, "")) return at === whole ? "i32" : "f64";
+  return SUFFIXES.find((suffix) => endsWith(source, at, suffix));
+}
+
+function skipDigits(bytes: Uint8Array, at: number): number {
+  while (isDigit(bytes[at])) at++;
+  return at;
+}
+
+function newReader(source: Source, type: ScalarName): ScalarReader {
   if (type === "bool") return boolReader(source);
   return isFloat(type) ? floatReader(source, type) : integerReader(source, type);
 }

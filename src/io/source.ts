@@ -28,8 +28,8 @@ export class Source {
   countsLines: boolean = true;
   /** Inside brackets, where a word that reaches the end of the input has been cut off. */
   inArray: boolean = false;
-  /** What is being read, for errors. */
-  subject: string = "";
+  /** Which value is being read, for errors: from 1, or 0 for none. */
+  ordinal: number = 0;
 
   constructor(
     input: FileContents,
@@ -83,7 +83,8 @@ export class Source {
 
   fail(cause: string, at: number = this.at): never {
     const place = this.countsLines ? this.lineAndColumn(at) : `byte ${at}`;
-    throw new ArgumentError(`${this.name}, ${place}${this.subject && `, in ${this.subject}`}: ${cause}.`);
+    const subject = this.ordinal > 0 ? `, in value ${this.ordinal}` : "";
+    throw new ArgumentError(`${this.name}, ${place}${subject}: ${cause}.`);
   }
 
   unexpected(wanted: string): never {

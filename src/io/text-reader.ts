@@ -1,8 +1,7 @@
 // Reads one value in Futhark's text format.
 
 import { BYTES, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
-import { inferType } from "./literal.js";
-import { scalarReader, type ScalarReader } from "./scalar-reader.js";
+import { scalarReader, typeOfNext, type ScalarReader } from "./scalar-reader.js";
 import { code, type Source } from "./source.js";
 import { isScalarName, MAX_RANK, shapeProblem, unknownType, type DataType, type DataValue } from "./value.js";
 
@@ -23,11 +22,18 @@ export function readTextValue(source: Source, expected: DataType | undefined): D
     if (!expected) source.fail("an empty array must give its shape and type, as in empty([0]i32)");
     rank = Math.max(rank, expected.shape.length);
   }
-  const type = expected?.type ?? inferType(source);
+  const type = expected?.type ?? typeOfNext(source);
+  if (rank === 0) return readScalar(source, type);
   source.at = start;
   const { shape, data } = new ElementReader(source, type, rank).read();
   // Inside "[]", only the expected type can give the sizes.
   return { type, shape: shape.map((size, i) => (size === UNKNOWN ? (expected?.shape[i] ?? 0) : size)), data };
+}
+
+function readScalar(source: Source, type: ScalarName): DataValue {
+  const data: TypedArray = new TYPED_ARRAYS[type](1);
+  data[0] = scalarReader(source, type)();
+  return { type, shape: [], data };
 }
 
 function openBrackets(source: Source): number {
@@ -66,7 +72,7 @@ function readWord(source: Source, pattern: RegExp, wanted: string): string {
   return word;
 }
 
-/** Collects the elements of a value of known type and rank, and finds its shape. */
+/** Collects the elements of an array of known type and rank, and finds its shape. */
 class ElementReader {
   private readonly readScalar: ScalarReader;
   private readonly shape: number[];
@@ -80,12 +86,11 @@ class ElementReader {
   ) {
     this.readScalar = scalarReader(source, type);
     this.shape = new Array<number>(rank).fill(UNKNOWN);
-    this.data = new TYPED_ARRAYS[type](rank === 0 ? 1 : 8);
+    this.data = new TYPED_ARRAYS[type](8);
   }
 
   read(): DataValue {
-    if (this.shape.length === 0) this.readElement();
-    else this.readRow(0);
+    this.readRow(0);
     return { type: this.type, shape: this.shape, data: this.data.slice(0, this.count) };
   }
 

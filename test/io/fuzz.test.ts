@@ -4,8 +4,8 @@ import fc from "fast-check";
 import { readValues, writeBinary, writeNpy, writeText, type DataValue } from "kenaz/io";
 import { expect, test } from "vitest";
 import { ArgumentError } from "../../src/errors.js";
-import { readLiteral } from "../../src/io/literal.js";
-import { scalarReader } from "../../src/io/scalar-reader.js";
+import { inferType, readLiteral } from "../../src/io/literal.js";
+import { scalarReader, typeOfNext } from "../../src/io/scalar-reader.js";
 import { Source } from "../../src/io/source.js";
 import { anyValue, plain, TYPES, typeOf } from "./values.js";
 
@@ -70,20 +70,31 @@ test("damaged files of each format", () => {
   );
 });
 
+const outcome = (text: string, read: (source: Source) => unknown) => {
+  const source = new Source(text, "The input");
+  try {
+    return [read(source), source.at];
+  } catch (error) {
+    return (error as Error).message;
+  }
+};
+
 test("the fast reader of scalars agrees with the general one", () => {
-  const outcome = (text: string, read: (source: Source) => unknown) => {
-    const source = new Source(text, "The input");
-    try {
-      return [read(source), source.at];
-    } catch (error) {
-      return (error as Error).message;
-    }
-  };
   fc.assert(
     fc.property(soup(NUMBER_PIECES, 5), fc.constantFrom(...TYPES), (text, type) => {
       const stored = (x: unknown) => (type === "f32" ? Math.fround(x as number) : x);
       const fast = outcome(text, (source) => stored(scalarReader(source, type)()));
       expect(fast).toEqual(outcome(text, (source) => stored(readLiteral(source, type))));
+    }),
+    { numRuns },
+  );
+});
+
+test("the fast way to a scalar's type agrees with the general one", () => {
+  fc.assert(
+    fc.property(soup([...NUMBER_PIECES, " ", ","], 5), fc.boolean(), (text, inArray) => {
+      const by = (find) => outcome(text, (source) => find(Object.assign(source, { inArray })));
+      expect(by(typeOfNext)).toEqual(by(inferType));
     }),
     { numRuns },
   );
