@@ -95,7 +95,10 @@ export interface Device<M extends Memory = Memory> {
   allocate(bytes: number): Awaitable<M>;
   /** Work that is already queued still sees the memory. */
   release(memory: M): void;
-  /** Writes from byte 0, and may spoil up to three bytes more. `data` is not touched once this settles. */
+  /**
+   * Replaces the contents: bytes past `data` are lost, and `raw` may give another handle afterwards. The memory
+   * must not be mapped. It has finished with `data` when it returns, even if it returns a promise.
+   */
   write(memory: M, data: Uint8Array): Awaitable<void>;
   /** Waits for earlier work. */
   read(memory: M, byteOffset: number, into: Uint8Array): Awaitable<void>;

@@ -96,6 +96,20 @@ describe.runIf(backends.some(({ backend }) => backend === "opencl"))("an OpenCL 
     }
   });
 
+  test("keeps what queued work reads, when a later write replaces it", async () => {
+    const device = await opened();
+    const { kernels } = await device.build(stepper(device));
+    const [memory, busy, ...copies] = await Promise.all([1, 2, 3, 4, 5].map(() => device.allocate(16)));
+    const steps = 20_000_000;
+    await device.launch({ built: kernels[0], groups: 1, work: steps, scalars: [steps], buffers: [busy] });
+    for (const [k, copy] of copies.entries()) {
+      await device.write(memory, Uint8Array.of(k + 1));
+      await device.copy(copy, memory, 1);
+    }
+    for (const [k, copy] of copies.entries())
+      expect([...(await contents(device, copy, 0, 1))]).toEqual([k + 1]);
+  });
+
   test("lends memory until it is unmapped", async () => {
     const device = await opened();
     const memory = await device.allocate(16);

@@ -10,11 +10,14 @@ import type { Command, Queue } from "./queue.js";
 import { created } from "./status.js";
 
 export interface Buffer extends Memory {
-  readonly handle: Handle;
+  /** A write may change it. */
+  handle: Handle;
 }
 
 /** Up to this many bytes, copying the caller's data is quicker than waiting until the driver has. */
 const STAGED_BYTES = 64 << 10;
+/** On a CPU, making a buffer of up to this size anew is quicker than waking the driver's threads to write it. */
+const REPLACED_BYTES = 4 << 10;
 /** Bytes, into fresh memory. */
 const COPIED_PER_MILLISECOND = 2 << 20;
 const HUGE_BYTES = 4 << 20;
@@ -40,6 +43,7 @@ export function pointerFrom(value: unknown, what: string): Handle {
 export class Buffers {
   private readonly cl: OpenCL;
   private readonly live: Set<Buffer> = new Set();
+  private readonly staging: Uint8Array = new Uint8Array(REPLACED_BYTES);
 
   constructor(
     private readonly hardware: Hardware,
@@ -90,10 +94,10 @@ export class Buffers {
     for (const buffer of this.live) this.release(buffer);
   }
 
-  /** Has finished with `data` when it returns. */
   write(buffer: Buffer, data: Uint8Array): Awaitable<void> {
     const { queue } = this;
     if (data.length === 0) return;
+    if (this.hardware.kind === "cpu" && buffer.bytes <= REPLACED_BYTES) return this.replace(buffer, data);
     if (data.length <= STAGED_BYTES) return queue.submit(this.writing(buffer, new Uint8Array(data)));
     // A blocking write saves a copy, but must not wait behind long work. A first small write finds out.
     queue.add(this.writing(buffer, ONE_WORD));
@@ -101,6 +105,23 @@ export class Buffers {
     if (!busy) return queue.submit(this.writing(buffer, data, CL.TRUE));
     const copy = new Uint8Array(data);
     return busy.then(() => queue.perform(this.writing(buffer, copy)));
+  }
+
+  /** Queued commands keep the old `cl_mem` alive, and still see what it held. */
+  private replace(buffer: Buffer, data: Uint8Array): void {
+    const { cl, staging } = this;
+    staging.set(data);
+    const handle = created("write to a buffer", (status) =>
+      cl.clCreateBuffer(
+        this.context,
+        CL.MEM_READ_WRITE | CL.MEM_COPY_HOST_PTR,
+        buffer.bytes,
+        staging,
+        status,
+      ),
+    );
+    cl.clReleaseMemObject(buffer.handle);
+    buffer.handle = handle;
   }
 
   private writing({ handle }: Buffer, data: Uint8Array, blocking: number = CL.FALSE): Command {

@@ -42,7 +42,7 @@ export interface Calls {
   clGetEventProfilingInfo: Query<[event: Handle]>;
   clCreateContext: Creating<[properties: Pointer, count: 1, devices: Pointer, notify: null, data: null]>;
   clCreateCommandQueue: Creating<[context: Handle, device: Handle, properties: number]>;
-  clCreateBuffer: Creating<[context: Handle, flags: number, bytes: number, host: null]>;
+  clCreateBuffer: Creating<[context: Handle, flags: number, bytes: number, host: Uint8Array | null]>;
   clCreateProgramWithSource: Creating<[context: Handle, count: 1, texts: Pointer, lengths: Pointer]>;
   clCreateProgramWithBinary: Creating<
     [context: Handle, count: 1, devices: Pointer, lengths: Pointer, binaries: Pointer, each: null]
