@@ -2,7 +2,7 @@
 // Data: 200,000 flights from the U.S. Bureau of Transportation Statistics, by way of vega-datasets.
 
 import assert from "node:assert/strict";
-import { add, array, entry, f32, i32, newContext, replicate } from "kenaz";
+import { add, array, entry, f32, i32, newConfig, newContext, replicate } from "kenaz";
 import { dataset } from "./files.js";
 
 const LATE = 15;
@@ -51,7 +51,8 @@ const rows: { delay: number; time: number }[] = JSON.parse(dataset("flights-200k
 const delay = Int32Array.from(rows, (row) => row.delay);
 const time = Float32Array.from(rows, (row) => row.time);
 
-const ctx = newContext();
+// The cpu backend needs no driver. KENAZ_BACKEND names another, or "auto" for the best device.
+const ctx = newContext(newConfig({ backend: process.env.KENAZ_BACKEND ? "auto" : "cpu" }));
 const flights = await ctx.newArray(Flights, { delay, time });
 const result = await ctx.run(lateFlights, flights);
 const { launches } = await ctx.report();

@@ -11,7 +11,7 @@ const root = fileURLToPath(new URL("../..", import.meta.url));
 
 /** Drivers compile slowly, so each gets a few of the examples. */
 const BACKENDS = {
-  "flights.ts": ["cpu", "opencl"],
+  "flights.ts": ["opencl"],
   "image.ts": ["cpu", "webgpu"],
   "kmeans.ts": ["cpu"],
   "graph.ts": ["cpu", "opencl"],
@@ -26,18 +26,24 @@ test("every example is listed here, or is a test itself", () => {
   expect(files.sort()).toEqual([...Object.keys(BACKENDS), "files.ts"].sort());
 });
 
+function runExample(name: string, backend?: string) {
+  const options = { cwd: root, env: { ...process.env, KENAZ_BACKEND: backend }, timeout: 110_000 };
+  return promisify(execFile)(process.execPath, ["--import", "tsx", `examples/${name}`], options);
+}
+
+test("the first example loads no driver unless asked to, so none can print warnings", async () => {
+  const { stdout, stderr } = await runExample("flights.ts");
+  expect(stdout).toMatch(/\(backend cpu\)[^]*The result agrees/);
+  expect(stderr).toBe("");
+});
+
 describe.each([...new Set(compiledBackends.map(({ backend }) => backend))])("on %s", (backend) => {
   const examples = Object.entries(BACKENDS).flatMap(([name, backends]) =>
     backends.includes(backend) ? name : [],
   );
 
   test.each(examples)("%s", async (name) => {
-    const options = { cwd: root, env: { ...process.env, KENAZ_BACKEND: backend }, timeout: 110_000 };
-    const { stdout, stderr } = await promisify(execFile)(
-      process.execPath,
-      ["--import", "tsx", `examples/${name}`],
-      options,
-    );
+    const { stdout, stderr } = await runExample(name, backend);
     expect(stdout).toMatch(/\nThe result agrees with .*\n$/);
     expect(stderr).not.toMatch(/kenaz/i);
   });
