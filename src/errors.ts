@@ -33,3 +33,6 @@ export class DeviceError extends KenazError {
 export function bug(message: string): never {
   throw new KenazError(`Internal error in kenaz, please report it: ${message}`);
 }
+
+/** The text of whatever was thrown. WebGPU's errors have a message, but are no `Error`s. */
+export const messageOf = (error: unknown): string => (error as Error | undefined)?.message ?? String(error);

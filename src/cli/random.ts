@@ -2,7 +2,8 @@
 
 import { ArgumentError } from "../index.js";
 import { integerRange } from "../ir/evaluate.js";
-import { elementCount, formatType, type DataType, type DataValue } from "../io/value.js";
+import { formatType, type DataType, type DataValue } from "../io/value.js";
+import { elementsIn } from "../ir/host/index.js";
 import { isBigInt, isFloat, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
 
 /** The lowest and highest value to draw. */
@@ -69,7 +70,7 @@ export function randomValue(wanted: DataType, seed: number, stream: number, boun
     );
   }
   const draw = drawer(type, bounds ?? defaultBounds(type), new Random(seed, stream));
-  const data: TypedArray = new TYPED_ARRAYS[type](elementCount(shape));
+  const data: TypedArray = new TYPED_ARRAYS[type](elementsIn(shape));
   for (let i = 0; i < data.length; i++) data[i] = draw();
   return { type, shape, data };
 }

@@ -1,9 +1,10 @@
 // The packed little-endian elements that follow a header, in Futhark's binary format and in NumPy's.
 
+import { elementsIn } from "../ir/host/index.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName } from "../ir/scalars.js";
 import { bytesOf } from "./encoding.js";
 import type { Source } from "./source.js";
-import { elementCount, formatType, shapeProblem, type DataValue } from "./value.js";
+import { formatType, shapeProblem, type DataValue } from "./value.js";
 
 /** Moves past the next `length` bytes of a header, and gives a view of them. */
 export function takeHeader(source: Source, length: number): DataView {
@@ -17,7 +18,7 @@ export function takeHeader(source: Source, length: number): DataView {
 
 /** Copies the elements out, once it is known that they are all there. */
 export function readPacked(source: Source, type: ScalarName, shape: number[]): DataValue {
-  const length = elementCount(shape) * BYTES[type];
+  const length = elementsIn(shape) * BYTES[type];
   if (length > source.remaining) {
     const claim = `the header of ${formatType({ type, shape })} claims ${length} bytes of data`;
     source.fail(`the input is cut off: ${claim}, but only ${source.remaining} follow`);

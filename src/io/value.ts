@@ -1,6 +1,7 @@
 // The one form that every reader gives and every writer takes, and the names of its types.
 
 import { ArgumentError } from "../errors.js";
+import { elementsIn } from "../ir/host/index.js";
 import { BYTES, MAX_SIZE, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
 
 /** One value of a data file: a scalar, or a rectangular array of scalars. */
@@ -23,9 +24,6 @@ export interface DataType {
 export const MAX_RANK = 64;
 
 export const isScalarName = (name: string): name is ScalarName => Object.hasOwn(BYTES, name);
-
-export const elementCount = (shape: readonly number[]): number =>
-  shape.includes(0) ? 0 : shape.reduce((count, size) => count * size, 1);
 
 /** Spells a type, or the type of a value, as Futhark does: `[2][3]f32`. */
 export function formatType({ type, shape }: DataType): string {
@@ -54,7 +52,7 @@ export function shapeProblem(shape: readonly number[]): string | undefined {
   if (shape.length > MAX_RANK) return `${shape.length} dimensions are past the limit of ${MAX_RANK}`;
   const wrong = shape.find((size) => !Number.isInteger(size) || size < 0 || size > MAX_SIZE);
   if (wrong !== undefined) return `the dimension ${wrong} is not a whole number from 0 to ${MAX_SIZE}`;
-  const count = elementCount(shape);
+  const count = elementsIn(shape);
   return count > MAX_SIZE ? `${count} elements are past the limit of ${MAX_SIZE}` : undefined;
 }
 
@@ -68,7 +66,7 @@ export function checkValue({ type, shape, data }: DataValue): void {
   if (problem) refuse(problem);
   const storage = TYPED_ARRAYS[type].name;
   if (data?.[Symbol.toStringTag] !== storage) refuse(`${type} data must be held in a ${storage}`);
-  const count = elementCount(shape);
+  const count = elementsIn(shape);
   if (data.length !== count) {
     refuse(`${formatType({ type, shape })} has ${count} elements, but the data has ${data.length}`);
   }

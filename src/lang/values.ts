@@ -10,7 +10,7 @@ import { activeTracer, type Scope } from "./tracer.js";
 import { scalar, schemaOf, type ArrayTree, type Tree } from "./tree.js";
 
 /** Not a method name, so that users do not meet it. */
-export const HELD: unique symbol = Symbol("kenaz.held");
+const HELD: unique symbol = Symbol("kenaz.held");
 
 /** The base of the scalars and arrays that users' code holds. */
 export abstract class Symbolic {

@@ -2,6 +2,7 @@
 // and runs every check. Each statement becomes a closure, once, so that loops do not look at the IR again.
 
 import { bug } from "../errors.js";
+import { elementsIn } from "../ir/host/index.js";
 import type { Atom, Block, Stmt } from "../ir/nodes.js";
 import { outputsOf, type Leaf, type Program } from "../ir/program.js";
 import type { ScalarName, ScalarValue, TypedArray } from "../ir/scalars.js";
@@ -46,19 +47,17 @@ function compileStmt(stmt: Stmt, machine: Machine): Step {
   return compile(stmt as never, machine);
 }
 
-const product = (sizes: readonly number[]): number => sizes.reduce((a, b) => a * b, 1);
-
 function unpack(data: TypedArray, [length, ...inner]: readonly number[]): List {
   if (inner.length === 0) return new List(data);
-  const stride = product(inner);
+  const stride = elementsIn(inner);
   const rows = new Array<Value>(length);
   for (let i = 0; i < length; i++) rows[i] = unpack(data.subarray(i * stride, (i + 1) * stride), inner);
   return new List(rows);
 }
 
 function pack(array: List, type: ScalarName, shape: readonly number[]): Leaf {
-  arrays.checkCount(product(shape));
-  const data = typedArray(type, product(shape));
+  arrays.checkCount(elementsIn(shape));
+  const data = typedArray(type, elementsIn(shape));
   let end = 0;
   const visit = (rows: List, level: number): void => {
     if (rows.length !== shape[level]) bug(`a result has ${rows.length} elements in place of ${shape[level]}`);

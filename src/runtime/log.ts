@@ -14,5 +14,3 @@ export function logOf({ logging, logger }: Options): Log {
     }
   };
 }
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

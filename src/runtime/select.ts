@@ -1,10 +1,9 @@
 // Finds devices, and chooses the one that a context opens.
 
 import type { Candidate, Description, Device } from "../devices/device.js";
-import { ArgumentError, DeviceError } from "../errors.js";
+import { ArgumentError, DeviceError, messageOf } from "../errors.js";
 import type { Backend, DeviceInfo } from "./api.js";
 import { checkBackend, type Settings } from "./config.js";
-import { messageOf } from "./log.js";
 import type { Platform } from "./platform.js";
 
 export interface Choice {

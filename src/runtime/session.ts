@@ -1,10 +1,10 @@
 // The state behind a context and its arrays: the device once it is open, and the order of work on it.
 
-import { ArgumentError } from "../errors.js";
+import { ArgumentError, messageOf } from "../errors.js";
 import type { Settings } from "./config.js";
 import { Activity, type Engine } from "./engine.js";
 import type { ProgramFiles } from "./files/program-files.js";
-import { logOf, messageOf } from "./log.js";
+import { logOf } from "./log.js";
 import { HostStore } from "./memory/host-store.js";
 import { Transfers } from "./memory/transfers.js";
 import { PlanEngine } from "./plan/engine.js";

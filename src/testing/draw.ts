@@ -2,9 +2,10 @@
 
 import type { Random } from "fast-check";
 import { integerRange } from "../ir/evaluate.js";
+import { elementsIn } from "../ir/host/index.js";
 import { isFloat, isInteger, isSigned, toScalar } from "../ir/scalars.js";
 import type { FloatName, IntName, ScalarValue } from "../ir/scalars.js";
-import { product, shapeOf, type Axis, type Layout, type LeafLayout, type Sample } from "./layout.js";
+import { shapeOf, type Axis, type Layout, type LeafLayout, type Sample } from "./layout.js";
 
 export interface Limits {
   readonly maxSize: number;
@@ -35,7 +36,7 @@ function drawSize(random: Random, most: number): number {
 
 /** Draws sizes one after another, each from the room that the earlier ones left. */
 function sizeSource(random: Random, maxSize: number, taken: readonly number[]): () => number {
-  let room = (maxSize * VOLUME) / product(taken.map((size) => Math.max(1, size)));
+  let room = (maxSize * VOLUME) / elementsIn(taken.map((size) => Math.max(1, size)));
   return () => {
     const size = drawSize(random, Math.min(maxSize, Math.max(ALWAYS_ALLOWED, Math.floor(room))));
     room /= Math.max(1, size);
@@ -121,7 +122,7 @@ export function drawSample(
     const next = isCount(leaf, k)
       ? (): ScalarValue => toScalar(leaf.type, random.nextInt(0, most))
       : scalarSource(random, leaf, [...sizes.values()]);
-    data[k] ??= Array.from({ length: product(shapeOf(leaf, sizes)) }, next);
+    data[k] ??= Array.from({ length: elementsIn(shapeOf(leaf, sizes)) }, next);
   });
   return { sizes, data };
 }

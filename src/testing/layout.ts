@@ -63,8 +63,6 @@ export function layOut(schema: Schema): Layout {
   return { schema, axes, leaves };
 }
 
-export const product = (sizes: readonly number[]): number => sizes.reduce((a, b) => a * b, 1);
-
 export function shapeOf({ axes, isOffsets }: LeafLayout, sizes: Sample["sizes"]): number[] {
   return axes.map((axis) => sizes.get(axis)! + (isOffsets ? 1 : 0));
 }

@@ -1,7 +1,8 @@
 // Smaller samples: first with rows cut out, then with plainer scalars. Sizes stay in agreement throughout.
 
+import { elementsIn } from "../ir/host/index.js";
 import { toScalar, type ScalarName, type ScalarValue } from "../ir/scalars.js";
-import { product, shapeOf, type Axis, type Layout, type Sample } from "./layout.js";
+import { shapeOf, type Axis, type Layout, type Sample } from "./layout.js";
 
 /** Longer arrays are only changed in runs, as trying each element would take too long. */
 const MOST_PIECES = 32;
@@ -21,7 +22,7 @@ function* runs(length: number): Generator<[from: number, to: number]> {
 function withoutSlices(layout: Layout, sample: Sample, axis: Axis, from: number, to: number): Sample {
   const data = layout.leaves.map((leaf, k) => {
     const shape = shapeOf(leaf, sample.sizes);
-    const strides = shape.map((_, level) => product(shape.slice(level + 1)));
+    const strides = shape.map((_, level) => elementsIn(shape.slice(level + 1)));
     const isCut = (i: number): boolean =>
       leaf.axes.some((own, level) => {
         const place = Math.floor(i / strides[level]) % shape[level];

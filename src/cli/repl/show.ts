@@ -3,7 +3,7 @@
 import { inspect } from "node:util";
 import type { DeviceArray } from "../../index.js";
 import { writeText } from "../../io/index.js";
-import { elementCount } from "../../io/value.js";
+import { elementsIn } from "../../ir/host/index.js";
 import { TYPED_ARRAYS, type ScalarName, type TypedArray } from "../../ir/scalars.js";
 import { ArrayHandle } from "../../runtime/device-array.js";
 
@@ -12,7 +12,7 @@ const DEEPEST = 6;
 
 function arrayText(data: unknown, shape: unknown): string | undefined {
   const type = TYPES.find((name) => data instanceof TYPED_ARRAYS[name]);
-  if (!type || !Array.isArray(shape) || elementCount(shape) !== (data as TypedArray).length) return undefined;
+  if (!type || !Array.isArray(shape) || elementsIn(shape) !== (data as TypedArray).length) return undefined;
   return writeText({ type, shape, data: data as TypedArray });
 }
 

@@ -3,7 +3,7 @@
 
 import { closeSync, openSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
-import { DeviceError } from "../../errors.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import { PARAMETERS, STATUS, type Calls, type Handle, type Native } from "./calls.js";
 
 export type { Handle };
@@ -52,8 +52,6 @@ export const DRIVER_HINT =
 
 /** A driver's compiler runs on the stack of its caller, and expects that of an ordinary thread. */
 const STACK_BYTES = 8 << 20;
-
-const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** The name is a parameter so that bundlers leave the import alone. */
 async function importKoffi(name: string): Promise<Koffi> {

@@ -1,6 +1,6 @@
 // The cpu backend's device. Nothing is queued: an operation is over when it returns or its promise settles.
 
-import { DeviceError } from "../../errors.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import { encodeModule, printKernels } from "../../emit/wasm/index.js";
 import { ARGUMENTS, LANES, SLOT_BYTES, type Features, type GroupFunction } from "../../emit/wasm/layout.js";
 import { COPY_PIECE_BYTES, copyModule } from "../../emit/wasm/support.js";
@@ -9,7 +9,7 @@ import type { Kernel } from "../../kernel/kernel.js";
 import type { Target } from "../../kernel/target.js";
 import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Module } from "../device.js";
 import { Heap, MAX_ALLOCATION, type Allocation } from "./heap.js";
-import { messageOf, type Host } from "./host.js";
+import type { Host } from "./host.js";
 import type { Routine } from "./job.js";
 import { Launcher } from "./launcher.js";
 

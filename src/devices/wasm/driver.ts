@@ -1,10 +1,10 @@
 // The one device of the cpu backend, on any host.
 
-import { DeviceError } from "../../errors.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import { simdProbe } from "../../emit/wasm/support.js";
 import type { Candidate, Driver } from "../device.js";
 import { WasmDevice } from "./device.js";
-import { messageOf, type Host } from "./host.js";
+import type { Host } from "./host.js";
 
 export function createDriver(findHost: () => Host): Driver {
   let known: Candidate | undefined;

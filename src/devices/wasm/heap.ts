@@ -1,10 +1,9 @@
 // Buffers within one growable WebAssembly memory. Addresses pass 2^31, so no bitwise operator touches them.
 
-import { OutOfMemoryError } from "../../errors.js";
+import { OutOfMemoryError, messageOf } from "../../errors.js";
 import { HEAP_START, MAX_PAGES, PAGE_BYTES } from "../../emit/wasm/layout.js";
 import type { Memory } from "../device.js";
 import { FreeList } from "./free-list.js";
-import { messageOf } from "./host.js";
 
 /** A cache line, so that threads writing two buffers never share one. */
 const ALIGNMENT = 64;

@@ -28,5 +28,3 @@ export interface Host {
   /** Copies between arrays of one length, either of which may be shared. */
   copyBytes(to: Uint8Array, from: Uint8Array): void;
 }
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

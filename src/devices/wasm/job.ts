@@ -1,8 +1,7 @@
 // What threads run, and what has been learnt about how long it takes.
 
-import { DeviceError } from "../../errors.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import type { GroupFunction } from "../../emit/wasm/layout.js";
-import { messageOf } from "./host.js";
 
 /** A group cannot be paused, so the calling thread avoids those that take longer than this. */
 const LONG_GROUP_MS = 50;

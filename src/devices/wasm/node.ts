@@ -4,9 +4,10 @@ import { Buffer } from "node:buffer";
 import { availableParallelism, cpus } from "node:os";
 import { setImmediate } from "node:timers";
 import { Worker } from "node:worker_threads";
+import { messageOf } from "../../errors.js";
 import type { Driver } from "../device.js";
 import { createDriver } from "./driver.js";
-import { messageOf, type Host, type Thread, type ThreadListener } from "./host.js";
+import type { Host, Thread, ThreadListener } from "./host.js";
 
 const NATIVE_COPY_BYTES = 4096;
 

@@ -1,8 +1,9 @@
 // Runs the groups of one launch on several threads. `protocol.ts` says how they agree.
 
+import { messageOf } from "../../errors.js";
 import type { Awaitable } from "../device.js";
 import { Crew } from "./crew.js";
-import { messageOf, type Host } from "./host.js";
+import type { Host } from "./host.js";
 import { kernelFailed, noteGroupTime, noteLaunchTime, type Job, type Routine } from "./job.js";
 import type { Pacer } from "./pacer.js";
 import { shareWord, WORD } from "./protocol.js";

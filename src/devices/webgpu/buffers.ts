@@ -1,10 +1,10 @@
 // Owns the device's buffers, and brings their contents to the host.
 
-import { OutOfMemoryError } from "../../errors.js";
+import { OutOfMemoryError, messageOf } from "../../errors.js";
 import type { Mapping, Memory } from "../device.js";
 import type { Batch } from "./batch.js";
 import { MAP_READ, roundUp, USAGE } from "./flags.js";
-import { messageOf, type Monitor } from "./monitor.js";
+import type { Monitor } from "./monitor.js";
 
 export interface GpuMemory extends Memory {
   readonly buffer: GPUBuffer;

@@ -1,13 +1,13 @@
 // From WGSL to compute pipelines.
 
-import { DeviceError } from "../../errors.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import { BYTES } from "../../ir/scalars.js";
 import { buffersOf } from "../../ir/walk.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { assignBindings, type Binding } from "../../kernel/wide/index.js";
 import { GroupTooLarge, type BuildRequest, type Built } from "../device.js";
 import { COMPUTE_STAGE, roundUp } from "./flags.js";
-import { messageOf, type Monitor } from "./monitor.js";
+import type { Monitor } from "./monitor.js";
 
 export interface Pipeline extends Built {
   readonly pipeline: GPUComputePipeline;

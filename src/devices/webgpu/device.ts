@@ -1,7 +1,7 @@
 // The `Device` over a `GPUDevice`.
 
 import { printWgsl } from "../../emit/wgsl/index.js";
-import { ArgumentError } from "../../errors.js";
+import { ArgumentError, messageOf } from "../../errors.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import type { Target } from "../../kernel/target.js";
 import type { Awaitable, BuildRequest, Description, Device, Launch, Mapping, Module } from "../device.js";
@@ -10,7 +10,7 @@ import { Buffers, type GpuMemory } from "./buffers.js";
 import { buildPipelines, maxGroupSize, RESERVED_LOCAL_BYTES } from "./build.js";
 import { roundUp, USAGE } from "./flags.js";
 import { Launcher } from "./launcher.js";
-import { messageOf, Monitor } from "./monitor.js";
+import { Monitor } from "./monitor.js";
 
 /** WebGPU does not tell how many compute units a device has. */
 const WORKERS = { gpu: 32, cpu: 4 } as const;

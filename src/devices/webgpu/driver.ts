@@ -1,9 +1,8 @@
 // Finds adapters and opens them, wherever the `GPU` object comes from.
 
-import { ArgumentError, DeviceError } from "../../errors.js";
+import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
 import type { Awaitable, Candidate, Description, Driver } from "../device.js";
 import { WebGpuDevice } from "./device.js";
-import { messageOf } from "./monitor.js";
 
 /** A device gets WebGPU's defaults for these unless it asks for the adapter's. */
 const WANTED_LIMITS = [

@@ -1,6 +1,6 @@
 // Turns WebGPU's error scopes and device loss into typed errors.
 
-import { DeviceError, OutOfMemoryError, type KenazError } from "../../errors.js";
+import { DeviceError, OutOfMemoryError, messageOf, type KenazError } from "../../errors.js";
 
 interface Loss {
   reason?: string;
@@ -17,8 +17,6 @@ function watchLoss(device: GPUDevice): Loss {
   void device.lost.then(({ reason, message }) => (loss.reason = message || reason));
   return loss;
 }
-
-export const messageOf = (error: unknown): string => (error as Error | undefined)?.message ?? String(error);
 
 /** Innermost last. Running out of memory comes first, because it causes validation errors after it. */
 const FILTERS: readonly GPUErrorFilter[] = ["validation", "internal", "out-of-memory"];

@@ -1,9 +1,8 @@
 // WebGPU outside a browser: the host's own if it has one, else Dawn from the npm package `webgpu`.
 
-import { DeviceError } from "../../errors.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import type { Driver } from "../device.js";
 import { createDriver, hostGpu } from "./driver.js";
-import { messageOf } from "./monitor.js";
 
 interface Dawn {
   create(flags: string[]): GPU;

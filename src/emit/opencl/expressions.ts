@@ -3,26 +3,9 @@
 import type { Atom, StmtOf } from "../../ir/nodes.js";
 import type { Op } from "../../ir/ops.js";
 import { isFloat, isSigned } from "../../ir/scalars.js";
+import { INFIX } from "../infix.js";
 import type { Helpers } from "./helpers.js";
 import { isWide, lane, typeName, unsignedLike, type Shape } from "./types.js";
-
-const INFIX: Readonly<Partial<Record<Op, string>>> = {
-  add: "+",
-  sub: "-",
-  mul: "*",
-  div: "/",
-  quot: "/",
-  rem: "%",
-  and: "&",
-  or: "|",
-  xor: "^",
-  shl: "<<",
-  shr: ">>",
-  eq: "==",
-  ne: "!=",
-  lt: "<",
-  le: "<=",
-};
 
 /** Signed overflow is undefined in C, so these run on unsigned values. */
 const WRAPPING: ReadonlySet<Op> = new Set<Op>(["add", "sub", "mul", "neg", "shl"]);

@@ -4,24 +4,7 @@ import { bug } from "../../errors.js";
 import type { Const } from "../../ir/nodes.js";
 import type { Op } from "../../ir/ops.js";
 import type { ScalarName } from "../../ir/scalars.js";
-
-const INFIX: Partial<Record<Op, string>> = {
-  add: "+",
-  sub: "-",
-  mul: "*",
-  div: "/",
-  quot: "/",
-  rem: "%",
-  and: "&",
-  or: "|",
-  xor: "^",
-  shl: "<<",
-  shr: ">>",
-  eq: "==",
-  ne: "!=",
-  lt: "<",
-  le: "<=",
-};
+import { INFIX } from "../infix.js";
 
 /** The functions that WGSL does not call by the operation's name. */
 const RENAMED: Partial<Record<Op, string>> = {

@@ -3,9 +3,8 @@
 
 import { readFile, writeFile } from "node:fs/promises";
 import type { Module } from "../../devices/device.js";
-import { ArgumentError, DeviceError } from "../../errors.js";
+import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
 import type { Settings } from "../config.js";
-import { messageOf } from "../log.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
 import { digest } from "./disk.js";
 
