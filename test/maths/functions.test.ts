@@ -68,7 +68,7 @@ function ulps(type: FloatName, exact: number, actual: number): number {
   return Math.abs(bounded(actual) - bounded(exact)) / unit;
 }
 
-/** As a share of what semantics.md allows. */
+/** As a share of what docs/language.md allows. */
 function errorOf({ device }: Subject, type: FloatName, op: Op, operands: number[], actual: number): number {
   const exact = scalarFunction(op, "f64", "f64")(...operands) as number;
   // `Math` itself is up to one ULP out.

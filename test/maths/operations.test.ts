@@ -16,7 +16,7 @@ const DIVISIONS = ops("div mod quot rem");
 const INTEGER = ops("add sub mul pow mulHigh min max and or xor shl shr eq ne lt le").concat(DIVISIONS);
 const INTEGER_UNARY = ops("neg abs sign not popcount clz ctz");
 const FLOAT_UNARY = ops("neg abs sign isNaN isFinite floor ceil trunc round");
-/** What semantics.md promises for NaN and the infinities on WebGPU. */
+/** What docs/backends.md promises for NaN and the infinities on WebGPU. */
 const SURE = ops("min max isNaN isFinite convert");
 
 interface Case {
