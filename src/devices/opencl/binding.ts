@@ -1,20 +1,12 @@
-// The only file that uses koffi: it loads the system's OpenCL loader and binds its calls. It registers no
-// type names, which koffi would refuse to a second copy of this module.
+// Loads the system's OpenCL loader and binds its calls. It registers no type names, which koffi would refuse
+// to a second copy of this module.
 
-import { closeSync, openSync } from "node:fs";
-import { setTimeout } from "node:timers/promises";
 import { DeviceError, messageOf } from "../../errors.js";
 import { PARAMETERS, STATUS, type Calls, type Handle, type Native } from "./calls.js";
+import { deepenStacks, importKoffi, type Koffi, type Library } from "./koffi.js";
+import { bindSystem, keepLoaded, type System } from "./system.js";
 
 export type { Handle };
-
-/** What only Linux needs, or can do. */
-interface System {
-  /** Runs `task` while no other thread runs one. PoCL crashes if two threads start it at once. */
-  alone<T>(task: () => Promise<T>): Promise<T>;
-  /** Asks for huge pages under host memory: they are far cheaper to fault in and to look up. */
-  preferHugePages?(address: Handle, bytes: number): void;
-}
 
 export interface OpenCL extends Calls, System {
   /** Of a pointer, and of a `size_t`. */
@@ -27,20 +19,6 @@ export interface OpenCL extends Calls, System {
   offLoop<A extends unknown[], R>(call: Native<A, R>, args: A, need?: "compiles"): Promise<R>;
 }
 
-interface Library {
-  func(prototype: string): unknown;
-}
-
-/** What we use of koffi, which may not be installed. */
-interface Koffi {
-  load(path: string | null): Library;
-  config(settings?: Record<string, number>): Record<string, number>;
-  errno(): number;
-  sizeof(type: string): number;
-  address(data: Uint8Array): bigint;
-  view(address: bigint, bytes: number): ArrayBuffer;
-}
-
 const LOADERS: Readonly<Partial<Record<NodeJS.Platform, readonly string[]>>> = {
   win32: ["OpenCL.dll"],
   darwin: ["/System/Library/Frameworks/OpenCL.framework/OpenCL"],
@@ -50,79 +28,13 @@ const UNIX_LOADERS = ["libOpenCL.so.1", "libOpenCL.so"];
 export const DRIVER_HINT =
   "Install your GPU maker's OpenCL driver, or PoCL for the CPU (on Debian: apt-get install pocl-opencl-icd).";
 
-/** A driver's compiler runs on the stack of its caller, and expects that of an ordinary thread. */
-const STACK_BYTES = 8 << 20;
-
-/** The name is a parameter so that bundlers leave the import alone. */
-async function importKoffi(name: string): Promise<Koffi> {
-  try {
-    return (await import(/* webpackIgnore: true */ /* @vite-ignore */ name)).default;
-  } catch (error) {
-    throw new DeviceError(
-      `OpenCL needs the package "${name}": run \`npm install ${name}\`. Loading it failed: ${messageOf(error)}`,
-    );
-  }
-}
-
-/** Whether calls on other threads have a deep stack. The settings are fixed once anyone loads a library. */
-function deepenStacks(koffi: Koffi): boolean {
-  try {
-    koffi.config({ sync_stack_size: STACK_BYTES, async_stack_size: STACK_BYTES });
-    return true;
-  } catch {
-    return koffi.config().async_stack_size >= koffi.config().sync_stack_size;
-  }
-}
-
-const [RTLD_LAZY, LOCK_EX_NB, EWOULDBLOCK, MADV_HUGEPAGE] = [1, 6, 11, 14];
-const PAGE_BYTES = 1n << 16n;
-
-function inLibc(koffi: Koffi, prototype: string): (...args: unknown[]) => number {
-  return koffi.load(null).func(prototype) as (...args: unknown[]) => number;
-}
-
-/** Threads share no JavaScript, but can lock the folder of their process. Closing it unlocks it. */
-function openProcessFolder(): number | undefined {
-  try {
-    return openSync("/proc/self", "r");
-  } catch {
-    return undefined;
-  }
-}
-
-function bindSystem(koffi: Koffi): System {
-  if (process.platform !== "linux") return { alone: (task) => task() };
-  const flock = inLibc(koffi, "int flock(int, int)");
-  const madvise = inLibc(koffi, "int madvise(void *, size_t, int)");
-  return {
-    async alone(task) {
-      const folder = openProcessFolder();
-      if (folder === undefined) return task();
-      try {
-        while (flock(folder, LOCK_EX_NB) !== 0 && koffi.errno() === EWOULDBLOCK) await setTimeout(5);
-        return await task();
-      } finally {
-        closeSync(folder);
-      }
-    },
-    preferHugePages(address, bytes) {
-      const [start, end] = [
-        (address + PAGE_BYTES - 1n) & -PAGE_BYTES,
-        (address + BigInt(bytes)) & -PAGE_BYTES,
-      ];
-      madvise(start, end - start, MADV_HUGEPAGE);
-    },
-  };
-}
-
 function openLoader(koffi: Koffi): Library {
   const names = LOADERS[process.platform] ?? UNIX_LOADERS;
   const reasons: string[] = [];
   for (const name of names) {
     try {
       const library = koffi.load(name);
-      // koffi unloads a library when a worker ends, though the driver's threads go on. This keeps it.
-      if (process.platform === "linux") inLibc(koffi, "void *dlopen(const char *, int)")(name, RTLD_LAZY);
+      keepLoaded(koffi, name);
       return library;
     } catch (error) {
       reasons.push(messageOf(error));

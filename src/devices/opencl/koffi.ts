@@ -1,0 +1,41 @@
+// The package through which JavaScript calls C.
+
+import { DeviceError, messageOf } from "../../errors.js";
+
+export interface Library {
+  func(prototype: string): unknown;
+}
+
+/** What we use of koffi, which may not be installed. */
+export interface Koffi {
+  load(path: string | null): Library;
+  config(settings?: Record<string, number>): Record<string, number>;
+  errno(): number;
+  sizeof(type: string): number;
+  address(data: Uint8Array): bigint;
+  view(address: bigint, bytes: number): ArrayBuffer;
+}
+
+/** A driver's compiler runs on the stack of its caller, and expects that of an ordinary thread. */
+const STACK_BYTES = 8 << 20;
+
+/** The name is a parameter so that bundlers leave the import alone. */
+export async function importKoffi(name: string): Promise<Koffi> {
+  try {
+    return (await import(/* webpackIgnore: true */ /* @vite-ignore */ name)).default;
+  } catch (error) {
+    throw new DeviceError(
+      `OpenCL needs the package "${name}": run \`npm install ${name}\`. Loading it failed: ${messageOf(error)}`,
+    );
+  }
+}
+
+/** Whether calls on other threads have a deep stack. The settings are fixed once anyone loads a library. */
+export function deepenStacks(koffi: Koffi): boolean {
+  try {
+    koffi.config({ sync_stack_size: STACK_BYTES, async_stack_size: STACK_BYTES });
+    return true;
+  } catch {
+    return koffi.config().async_stack_size >= koffi.config().sync_stack_size;
+  }
+}
