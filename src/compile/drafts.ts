@@ -18,13 +18,16 @@ export class Drafter {
   extract(block: Block, unit: number = 0): Block {
     const stmts = block.stmts.flatMap((stmt) => {
       if (stmt.kind === "kernel") return this.draft(stmt, unit);
-      const apart = stmt.kind === "if" && stmt.version;
-      return {
-        ...stmt,
-        blocks: stmt.blocks.map((inner) => this.extract(inner, apart ? ++this.units : unit)),
-      };
+      const unitOf = (branch: number): number => (this.isBuiltApart(stmt, branch) ? ++this.units : unit);
+      return { ...stmt, blocks: stmt.blocks.map((inner, k) => this.extract(inner, unitOf(k))) };
     });
     return { ...block, stmts };
+  }
+
+  private isBuiltApart(stmt: Stmt, branch: number): boolean {
+    if (stmt.kind !== "if" || !stmt.version) return false;
+    // An OpenCL build costs a quarter of a second however little it holds, so the usual versions share one.
+    return this.target.language !== "opencl" || (stmt.version === "by threshold" && branch === 1);
   }
 
   private draft(

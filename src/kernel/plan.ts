@@ -78,6 +78,8 @@ export interface TuningParam {
   /** The value in force. */
   readonly value: number;
   readonly site: string;
+  /** How many thresholds a size must fall short of before this parameter matters. */
+  readonly depth: number;
   /** What it decides. */
   readonly summary: string;
 }

@@ -7,7 +7,7 @@ import { int, varLike, type Atom, type Block, type Stmt, type StmtOf } from "../
 import type { Op } from "../ir/ops.js";
 import { Rewriter } from "../ir/rewriter.js";
 import { isSink, sinksOf } from "../ir/slots.js";
-import { containsKind, definitions, loopDepth, sizeOf, sliceFor, usedBy } from "../ir/walk.js";
+import { containsKind, loopDepth, sizeOf, sliceFor, usedBy } from "../ir/walk.js";
 
 /** Filling an array costs no more than copying a hoisted one would. */
 const isFill = (stmt: Stmt): boolean =>
@@ -18,22 +18,32 @@ const isWorthHoisting = (stmt: Stmt): boolean =>
 
 /** Recognises a bounds check on an index that moves one step with each iteration. */
 class SteppingChecks {
-  private readonly binders: Map<Atom, Stmt>;
-
   constructor(
     private readonly body: Block,
     private readonly varying: ReadonlySet<Atom>,
-  ) {
-    this.binders = definitions(body.stmts.filter((stmt) => stmt.kind === "prim"));
-  }
+    private readonly binders: ReadonlyMap<Atom, Stmt>,
+  ) {}
 
   /** Such a check passes throughout if it does at both ends. */
   includes(stmt: Stmt): boolean {
-    if (stmt.kind !== "check") return false;
-    const inputs = sliceFor(this.body.stmts, stmt.args);
-    const state = this.body.params.slice(1);
-    const pure = [stmt, ...inputs].every((input) => input.args.every((arg) => !state.some((v) => v === arg)));
-    return pure && inputs.every((input) => input.kind === "prim") && this.bounds(stmt.args[0]);
+    return stmt.kind === "check" && this.bounds(stmt.args[0]) && this.inputsOf(stmt) !== undefined;
+  }
+
+  /** The few operations that give a check's arguments from the index, in order. Nothing, if it takes more. */
+  inputsOf(check: Stmt): Stmt[] | undefined {
+    const inputs = new Set<Stmt>();
+    const follow = (atom: Atom, depth: number): boolean => {
+      const stmt = this.binders.get(atom);
+      if (!stmt) return !this.body.params.slice(1).some((state) => state === atom);
+      if (inputs.has(stmt)) return true;
+      return (
+        stmt.kind === "prim" &&
+        depth > 0 &&
+        stmt.args.every((arg) => follow(arg, depth - 1)) &&
+        inputs.add(stmt).size > 0
+      );
+    };
+    return check.args.every((arg) => follow(arg, 12)) ? [...inputs] : undefined;
   }
 
   private operands(atom: Atom, op: Op): readonly Atom[] {
@@ -63,12 +73,7 @@ class SteppingChecks {
   }
 }
 
-function checkAtEnds(b: Builder, check: StmtOf<"check">, body: Block, count: Atom): void {
-  const inputs = {
-    params: body.params.slice(0, 1),
-    stmts: sliceFor(body.stmts, check.args),
-    results: check.args,
-  };
+function checkAtEnds(b: Builder, check: StmtOf<"check">, inputs: Block, count: Atom): void {
   for (const index of [int(0), b.op("sub", count, 1)]) {
     const [test, ...values] = new Rewriter(b).inline(inputs, [index]);
     b.check(b.op("or", b.op("le", count, 0), test), check.failure, values);
@@ -78,15 +83,29 @@ function checkAtEnds(b: Builder, check: StmtOf<"check">, body: Block, count: Ato
 function hoistFrom(loop: Stmt): readonly Stmt[] {
   const [[count], [body]] = [loop.args, loop.blocks];
   const varying = new Set<Atom>(body.params);
+  const binders = new Map<Atom, Stmt>(body.stmts.flatMap((stmt) => stmt.out.map((v) => [v, stmt])));
   const invariant = body.stmts.filter((stmt) => {
     const varies = isSink(stmt) || usedBy(stmt).some((atom) => varying.has(atom));
     if (varies) for (const v of stmt.out) varying.add(v);
     return !varies;
   });
-  const hoisted = new Set(invariant.filter(isWorthHoisting));
-  const stepping = new SteppingChecks(body, varying);
-  const checks = body.stmts.filter((stmt) => !hoisted.has(stmt) && stepping.includes(stmt));
-  if (hoisted.size + checks.length === 0) return [loop];
+  // What follows a check that stays may rely on a part of it that does not vary.
+  const provesInvariant = (test: Atom, depth: number = 8): boolean => {
+    const stmt = binders.get(test);
+    if (!varying.has(test) || depth === 0) return true;
+    const splits =
+      stmt?.kind === "prim" && (stmt.op === "and" || stmt.op === "not" || (stmt.op === "or" && depth < 8));
+    return splits && stmt.args.some((part) => provesInvariant(part, depth - 1));
+  };
+  const fence = body.stmts.findIndex(
+    ({ kind, args }) => kind === "check" && varying.has(args[0]) && provesInvariant(args[0]),
+  );
+  const movable = fence < 0 ? body.stmts : body.stmts.slice(0, fence);
+  const isInvariant = new Set(invariant);
+  const hoisted = new Set(movable.filter((stmt) => isInvariant.has(stmt) && isWorthHoisting(stmt)));
+  const stepping = new SteppingChecks(body, varying, binders);
+  const checks = new Set(movable.filter((stmt) => !hoisted.has(stmt) && stepping.includes(stmt)));
+  if (hoisted.size + checks.size === 0) return [loop];
 
   return built((b) => {
     if (hoisted.size > 0) {
@@ -100,11 +119,18 @@ function hoistFrom(loop: Stmt): readonly Stmt[] {
       const blocks = [new Rewriter(b).block(work), blockOf([nothing], nothing.out)];
       b.add({ kind: "if", out, args: [b.op("lt", 0, count)], blocks });
     }
-    for (const check of checks) checkAtEnds(b, check as StmtOf<"check">, body, count);
+    for (const check of checks) {
+      const inputs = {
+        params: body.params.slice(0, 1),
+        stmts: stepping.inputsOf(check) ?? [],
+        results: check.args,
+      };
+      checkAtEnds(b, check as StmtOf<"check">, inputs, count);
+    }
     b.emit(
       withBody(
         loop,
-        body.stmts.filter((stmt) => !hoisted.has(stmt) && !checks.includes(stmt)),
+        body.stmts.filter((stmt) => !hoisted.has(stmt) && !checks.has(stmt)),
       ),
     );
   });

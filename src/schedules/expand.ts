@@ -15,7 +15,7 @@ import {
   type Var,
 } from "../ir/nodes.js";
 import { sinksByResult } from "../ir/slots.js";
-import { assignedBuffers, assigns, freeVars, walk } from "../ir/walk.js";
+import { assigns, freeVars, walk } from "../ir/walk.js";
 
 /** Buffers that one statement addresses together, and which therefore share a layout. */
 interface Family {
@@ -23,9 +23,17 @@ interface Family {
   readonly start: Var;
 }
 
+/** What an inner `par` allocates is private to its own iterations, and is left for the next level. */
+function rowBuffers(stmts: readonly Stmt[]): Buffer[] {
+  return stmts.flatMap((stmt) => {
+    if (assigns(stmt)) return stmt.buffers[0];
+    return stmt.kind === "par" ? [] : stmt.blocks.flatMap((block) => rowBuffers(block.stmts));
+  });
+}
+
 function familiesIn(stmts: readonly Stmt[]): Map<Buffer, Family> {
   const families = new Map(
-    [...assignedBuffers(stmts)].map((buffer) => [buffer, { buffers: [buffer], start: newVar("i32") }]),
+    rowBuffers(stmts).map((buffer) => [buffer, { buffers: [buffer], start: newVar("i32") }]),
   );
   walk(stmts, ({ kind, buffers }) => {
     const family = families.get(buffers[0]);
@@ -51,12 +59,11 @@ function mostNeeded(
       if (!isKnown(first)) return undefined;
       most = b.op("max", most, first);
     }
+    if (!rowBuffers([stmt]).some((buffer) => family.buffers.includes(buffer)) || assigns(stmt)) continue;
+    // A size in a block that does not run may be anything.
     const [yes, no = int(0)] = stmt.blocks.map((block) => mostNeeded(b, block.stmts, family, known) ?? null);
-    if (yes === null || no === null) return undefined;
-    if (!yes) continue;
-    // A size in a branch that is not taken may be anything.
-    const decided = stmt.kind === "if" && isKnown(first);
-    most = b.op("max", most, decided ? b.op("select", first, yes, no) : b.op("max", yes, no));
+    if (yes === null || no === null || stmt.kind === "repeat" || !isKnown(first)) return undefined;
+    most = b.op("max", most, b.op("select", stmt.kind === "if" ? first : b.op("lt", 0, first), yes, no));
   }
   return most;
 }
@@ -77,7 +84,8 @@ function relocated(stmt: Stmt, families: ReadonlyMap<Buffer, Family>): Stmt | re
     });
   }
   const [buffer, source] = stmt.buffers;
-  if (stmt.kind === "loop" || stmt.kind === "repeat") return { ...stmt, buffers: [] };
+  if (stmt.kind === "loop" || stmt.kind === "repeat")
+    return families.has(buffer) ? { ...stmt, buffers: [] } : stmt;
   if (!families.has(buffer)) return stmt;
   return built((b) => {
     const shifted = (at: Atom, within: Buffer = buffer): Atom => b.op("add", startOf(within), at);
@@ -99,7 +107,7 @@ export function expand(body: Block): Block | undefined {
   let possible = true;
   const stmts = built((b) => {
     body.stmts.forEach((stmt, at) => {
-      for (const buffer of assignedBuffers([stmt])) {
+      for (const buffer of rowBuffers([stmt])) {
         const family = families.get(buffer) as Family;
         if (marked.has(family)) continue;
         marked.add(family);

@@ -2,7 +2,7 @@
 // the map alone fills the device. Otherwise the map is distributed over its body, or failing that, the host
 // goes through its rows and launches the inside of each.
 
-import { built } from "../ir/edit.js";
+import { built, editStmts } from "../ir/edit.js";
 import { int, newVar, sameAtom, type Atom, type Buffer, type Par, type Stmt } from "../ir/nodes.js";
 import { foldWith } from "../ir/operators.js";
 import { MAX_SIZE } from "../ir/scalars.js";
@@ -24,6 +24,7 @@ import { workOf } from "./work.js";
 
 /** The host goes through the rows only if they are fewer than this. */
 const FEW_ROWS = 32;
+const MOST_EXPANDED = 2 ** 28;
 /** A group is wasted on a shorter row. */
 const GROUP_ROW = 128;
 
@@ -40,6 +41,13 @@ const divisions = (stmts: readonly Stmt[]): number => {
   walk(stmts, (stmt) => (count += Number(stmt.kind === "prim" && (stmt.op === "quot" || stmt.op === "rem"))));
   return count;
 };
+
+/** A loop over parallel work would launch it in every round, so it is one round that must be worth that. */
+function withOneRound(map: Par): Stmt {
+  const once = (stmt: Stmt): Stmt =>
+    stmt.kind === "loop" && hasParallel([stmt]) ? { ...stmt, args: [int(1)] } : stmt;
+  return editStmts([map], once)[0];
+}
 
 function segmentOf(map: Par): Segment | undefined {
   const { params, stmts } = map.blocks[0];
@@ -115,7 +123,7 @@ export class Flattener implements Distribution {
     const [rows, columns] = nest.dimensions.slice(-2).map(({ count }) => count);
     const summary = `${tiling.summary} once the last two dimensions are both this long`;
     const threshold = l.threshold({ label: "suff_tiled", summary, usual: tiling.shortestSide });
-    l.versions(l.b.op("le", threshold, l.b.op("min", rows, columns)), () => tiling.launch(), untiled);
+    l.versions(threshold, l.b.op("min", rows, columns), () => tiling.launch(), untiled);
   }
 
   private inVersions(map: Par): void {
@@ -125,7 +133,8 @@ export class Flattener implements Distribution {
     const varying = stridesIn(body, body.params);
     const diverges = (stmt: Stmt): boolean =>
       (stmt.kind === "repeat" || (stmt.kind === "loop" && varying.has(stmt.args[0]))) && hasParallel([stmt]);
-    const expanded = contains(body.stmts, diverges) ? undefined : expand(body);
+    const marked = contains(body.stmts, diverges) ? undefined : expand(body);
+    const expanded = marked && l.loose(map.args[0], (row, r) => r.inline(marked, [row]));
     const usual = Math.min(schedule.saturation(map), expanded ? MAX_SIZE : FEW_ROWS);
     const otherwise = expanded ? "is flattened" : "is launched row by row";
     const summary = `with this many rows, each is one thread's; with fewer, the nest ${otherwise}`;
@@ -133,29 +142,34 @@ export class Flattener implements Distribution {
 
     const { rows, work } = (expanded && this.measureRows(map)) || {
       rows: this.rowsWorthThreads(map, usual),
-      work: workOf(b, [map], isOutside(map), expanded ? 32 : 1e4),
+      work: workOf(b, [withOneRound(map)], isOutside(map), expanded ? 32 : 1e4),
     };
+    const slight = b.op("lt", work, schedule.cooperative ? schedule.loneWork * 16 : schedule.grain);
     const size = b.op(
       "max",
       rows,
-      b.op(
-        "select",
-        b.op("lt", work, schedule.cooperative ? schedule.loneWork * 16 : schedule.grain),
-        usual,
-        1,
-      ),
+      b.op("select", expanded ? b.op("or", slight, this.isTooLarge(expanded)) : slight, usual, 1),
     );
     l.versions(
-      b.op("le", threshold, size),
+      threshold,
+      size,
       () => schedule.threads(map, purposeOf(map, "nested")),
-      () =>
-        expanded
-          ? distribute(
-              this,
-              l.loose(map.args[0], (row, r) => r.inline(expanded, [row])),
-            )
-          : this.host.inSequence(map),
+      () => (expanded ? distribute(this, expanded) : this.host.inSequence(map)),
     );
+  }
+
+  /** Whether giving every row its private arrays at once takes more memory than the threads would. */
+  private isTooLarge(expanded: Par): Atom {
+    const { b } = this.l;
+    const sizes = expanded.blocks[0].stmts
+      .flatMap(({ kind, args }) => (kind === "alloc" ? args : []))
+      .filter(isOutside(expanded));
+    const rows = b.convert("f32", expanded.args[0]);
+    const total = sizes.reduce(
+      (sum, size) => b.op("add", sum, b.op("mul", rows, b.convert("f32", size))),
+      real(0),
+    );
+    return b.op("lt", MOST_EXPANDED, total);
   }
 
   /** The count of rows, or less than `enough` if one thread to a row would read memory against the grain. */
@@ -228,7 +242,7 @@ export class Flattener implements Distribution {
     const count = b.op("mul", b.convert("f32", rows), b.convert("f32", inner.args[0]));
     const small = b.op("lt", b.op("mul", count, workOf(b, stmts, outside, 1e4)), schedule.grain);
     const size = b.op("max", b.convert("i32", count), b.op("select", small, usual, 1));
-    l.versions(b.op("le", threshold, size), whole, () => {
+    l.versions(threshold, size, whole, () => {
       const apart = { params: [row], stmts: [...prelude, ...unfused(inner), ...postlude], results: [] };
       if (sameAtom(rows, int(1))) return void this.host.schedule(() => new Tidier(b).inline(apart, [int(0)]));
       const expanded = expand(l.loose(rows, (index, r) => r.inline(apart, [index])).blocks[0]);

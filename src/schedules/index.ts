@@ -86,7 +86,8 @@ class HostScheduler extends Tidier implements HostCode {
     const threshold = l.threshold({ label: "suff_loop_par", summary, usual: this.scheduleFor(l).loneWork });
     const work = b.convert("i32", workOf(b, loop.blocks[0].stmts, isOutside(loop), 1e6));
     return l.versions(
-      b.op("le", threshold, b.op("min", work, MAX_SIZE - 1)),
+      threshold,
+      b.op("min", work, MAX_SIZE - 1),
       () => super.stmt(stmt),
       () => launchAlone(l, loop, sizes),
     );

@@ -17,10 +17,20 @@ export class Knobs {
   readonly params: TuningParam[] = [];
   private readonly counts: Map<string, number> = new Map();
 
+  private depth: number = 0;
+
   constructor(
     private readonly entry: string,
     private readonly tuning: Tuning,
   ) {}
+
+  /** Runs `build` for the version that is taken below a threshold. */
+  asFallback<T>(build: () => T): T {
+    this.depth++;
+    const result = build();
+    this.depth--;
+    return result;
+  }
 
   /** Gives the value in force. */
   declare(knob: Knob, site: string): number {
@@ -29,7 +39,7 @@ export class Knobs {
     const name = `${this.entry}.${knob.label}_${number}`;
     const wanted = this.tuning.params.get(name) || this.tuning.defaults[knob.class] || knob.usual;
     const value = Math.max(1, Math.min(wanted, knob.most ?? MAX_SIZE));
-    this.params.push({ name, class: knob.class, value, site, summary: knob.summary });
+    this.params.push({ name, class: knob.class, value, site, summary: knob.summary, depth: this.depth });
     return value;
   }
 }

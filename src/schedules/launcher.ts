@@ -9,6 +9,7 @@ import {
   type Buffer,
   type Par,
   type Stmt,
+  type StmtOf,
   type ValueType,
 } from "../ir/nodes.js";
 import { usedBy } from "../ir/walk.js";
@@ -36,6 +37,8 @@ export interface Grid {
   readonly groups: Atom;
   readonly groupSize: number;
 }
+
+type Version = () => readonly Atom[] | void;
 
 export class Launcher {
   readonly b: Simplifier;
@@ -66,15 +69,21 @@ export class Launcher {
     return cell;
   }
 
-  /** Two ways to compute the same. Only the one that a call takes is built. */
-  versions(
-    test: Atom,
-    first: () => readonly Atom[] | void,
-    second: () => readonly Atom[] | void,
-  ): readonly Atom[] {
+  /** Two ways to compute the same, of which the first is taken if `threshold <= size`. */
+  versions(threshold: number, size: Atom, first: Version, second: Version): readonly Atom[] {
+    const fallback: Version = () => this.host.knobs.asFallback(second);
+    return this.choose("by threshold", this.b.op("le", threshold, size), [first, fallback]);
+  }
+
+  /** Two ways to compute the same, each for the sizes that it can handle. */
+  cases(test: Atom, first: Version, second: Version): void {
+    this.choose("by size", test, [first, second]);
+  }
+
+  private choose(version: StmtOf<"if">["version"], test: Atom, ways: readonly Version[]): readonly Atom[] {
     const { b } = this;
-    const blocks = [first, second].map((body) => b.block([], () => body() ?? [], { kind: "once" }));
-    return b.add({ kind: "if", version: true, out: blocks[0].results.map(varLike), args: [test], blocks });
+    const blocks = ways.map((way) => b.block([], () => way() ?? [], { kind: "once" }));
+    return b.add({ kind: "if", version, out: blocks[0].results.map(varLike), args: [test], blocks });
   }
 
   /** `model` is a statement that does as much work as the kernel. */

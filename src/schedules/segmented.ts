@@ -83,7 +83,7 @@ export class Segmented {
     const byColumn = readsByColumn(segment);
     const length = pieceLength(l, schedule, segment, byColumn)(count);
     const each = ceilDiv(b, count, length);
-    l.versions(
+    l.cases(
       b.op("le", each, 1),
       () =>
         byColumn
@@ -125,7 +125,7 @@ export class Segmented {
       this.step("measure", "how many pieces each long row has"),
     );
     const pieces = unevenPieces(l, segment, lengthFor, this.around.offsets(sizes, segment.rows));
-    l.versions(
+    l.cases(
       b.op("lt", 0, pieces.total),
       () => this.inPieces(pieces),
       () => {},

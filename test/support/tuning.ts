@@ -1,5 +1,6 @@
 import type { Context } from "../../src/index.js";
 import { tuningParamsOf } from "../../src/runtime/context.js";
+import { range } from "./data.js";
 
 /** As a threshold, this takes a nest's first version always. */
 export const ALWAYS = 1;
@@ -7,14 +8,17 @@ export const ALWAYS = 1;
 export const NEVER = 2 ** 31 - 1;
 
 /**
- * Settings of the thresholds that between them take every version: each threshold gets both of its values,
- * with those before it at either of theirs, as one of those may guard it.
+ * Settings of the thresholds that between them take every version. Each goes one level further into the
+ * versions for small sizes, with rows cut as short as they can be. The last cuts no row and launches no loop.
  */
 export async function versionsOf(ctx: Context, entry: object): Promise<Record<string, number>[]> {
-  const params = await tuningParamsOf(ctx, entry);
-  const names = params.filter((param) => param.class === "threshold").map(({ name }) => name);
-  const switching = (at: number, before: number, after: number) =>
-    Object.fromEntries(names.map((name, k) => [name, k < at ? before : after]));
-  if (names.length === 0) return [{}];
-  return names.flatMap((_, at) => [switching(at, NEVER, ALWAYS), switching(at, ALWAYS, NEVER)]);
+  const thresholds = (await tuningParamsOf(ctx, entry)).filter((param) => param.class === "threshold");
+  if (thresholds.length === 0) return [{}];
+  const choosesNest = (name: string) => /suff_(outer_par|tiled)/.test(name);
+  const levels = Math.max(0, ...thresholds.map(({ name, depth }) => (choosesNest(name) ? depth + 1 : 0)));
+  const down = (level: number) =>
+    Object.fromEntries(
+      thresholds.map(({ name, depth }) => [name, choosesNest(name) && depth < level ? NEVER : ALWAYS]),
+    );
+  return [...range(levels + 1).map(down), Object.fromEntries(thresholds.map(({ name }) => [name, NEVER]))];
 }

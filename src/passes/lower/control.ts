@@ -51,7 +51,12 @@ function junction(l: Lowering, values: readonly Atom[]): Junction {
     };
     return {
       leave: (value) => [...sizesOf(l.stored(value)), l.stored(value).start],
-      arrive: (take) => l.token({ ...atHome(home, sizesOf(first).map(take)), start: take() }),
+      arrive: (take) =>
+        l.token({
+          ...atHome(home, sizesOf(first).map(take)),
+          start: take(),
+          partial: arrays.some(({ partial }) => partial),
+        }),
     };
   }
   const home = newHome(

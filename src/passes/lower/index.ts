@@ -5,6 +5,7 @@ import {
   int,
   newBuffer,
   sameAtom,
+  TRUE,
   zeroLike,
   type Atom,
   type Block,
@@ -14,6 +15,7 @@ import {
 import { foldWith } from "../../ir/operators.js";
 import { outputsOf, type Input } from "../../ir/program.js";
 import { MAX_SIZE } from "../../ir/scalars.js";
+import { walk } from "../../ir/walk.js";
 import type { Port } from "../../kernel/plan.js";
 import { prune } from "../../simplify/prune.js";
 import { Simplifier } from "../../simplify/simplifier.js";
@@ -38,8 +40,15 @@ import {
 import { buffersAt, type Routine } from "../routine.js";
 
 class Lowerer extends Lowering {
-  constructor(private readonly chunking: Chunking) {
+  /** The values of updates. */
+  private readonly rowsWritten: Set<Atom> = new Set();
+
+  constructor(
+    body: Block,
+    private readonly chunking: Chunking,
+  ) {
     super(new Simplifier());
+    walk(body.stmts, ({ kind, args }) => kind === "update" && this.rowsWritten.add(args[1]));
   }
 
   override stmt(stmt: Stmt): readonly Atom[] {
@@ -49,7 +58,11 @@ class Lowerer extends Lowering {
     switch (stmt.kind) {
       case "index": {
         const index = this.atom(stmt.args[1]);
-        if (givesArrays) return [this.token(rowOf(b, array(), index))];
+        if (givesArrays) {
+          const row = rowOf(b, array(), index);
+          // Copying it out lets the array that it came from change in place, as in a swap of two rows.
+          return [this.token(this.rowsWritten.has(stmt.out[0]) ? own(b, row) : row)];
+        }
         return [b.load(array().data, b.op("add", array().start, index))];
       }
       case "length":
@@ -74,7 +87,9 @@ class Lowerer extends Lowering {
       case "par":
         return new ParLowering(this, stmt).lower();
       case "if":
-        return givesArrays && this.atom(stmt.args[0]).kind === "var" ? lowerIf(this, stmt) : super.stmt(stmt);
+        return givesArrays && !sameAtom(this.atom(stmt.args[0]), TRUE)
+          ? lowerIf(this, stmt)
+          : super.stmt(stmt);
       case "loop":
       case "repeat":
         return givesArrays ? lowerLoop(this, stmt) : super.stmt(stmt);
@@ -114,7 +129,9 @@ class Lowerer extends Lowering {
       b.check(b.op("le", longest, shortest), stmt.failure, [shortest, longest]);
       return b.op("select", empty, declared[k], longest);
     });
-    const even = array.levels.some(isOffsets) ? packed(this.fromStart(array), array.length, sizes) : array;
+    const even = array.levels.some(isOffsets)
+      ? { ...packed(this.fromStart(array), array.length, sizes), partial: array.partial }
+      : array;
     return [this.token(even), ...sizes];
   }
 
@@ -125,7 +142,7 @@ class Lowerer extends Lowering {
 }
 
 export function lower(body: Block, parameters: readonly Input[], chunking: Chunking): Routine {
-  const l = new Lowerer(chunking);
+  const l = new Lowerer(body, chunking);
   const inputs = parameters.map(({ value, shape }): Port => {
     if (value.rank === 0) return { kind: "scalar", value };
     const buffer = newBuffer(value.type);

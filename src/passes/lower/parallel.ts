@@ -69,7 +69,7 @@ export class ParLowering {
     const destination = this.takeDestination(handle);
     const [data, start] = [destination?.data ?? bufferFor(handle), destination?.start(count)];
     if (handle.rank > 1) this.collectors.set(sink, new EvenRows(l.b, count, data, start, this.par.site));
-    else this.arrays.set(handle, start ? { ...packed(data, count), start } : fresh(handle));
+    else this.arrays.set(handle, start ? { ...packed(data, count), start, partial: true } : fresh(handle));
   }
 
   private takeDestination(handle: Atom): Destination | undefined {

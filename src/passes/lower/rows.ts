@@ -54,7 +54,7 @@ export class EvenRows implements Collector {
     const row = this.sample as Stored;
     const levels = [row.length, ...row.levels] as Atom[];
     if (!home) b.alloc(data, scalarCount(b, count, levels, this.site));
-    return { data, start: home ?? ZERO, length: count, levels };
+    return { data, start: home ?? ZERO, length: count, levels, partial: home !== undefined };
   }
 
   private position(index: Atom): Atom {

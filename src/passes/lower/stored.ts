@@ -16,6 +16,8 @@ export interface Stored extends Span {
   readonly data: Buffer;
   /** One for each rank past the first. */
   readonly levels: readonly Level[];
+  /** Whether it may be only a part of what its buffers hold. */
+  readonly partial?: boolean;
 }
 
 export const ZERO = int(0);
@@ -51,12 +53,12 @@ export const scalarsOf = (b: Builder, array: Stored): Span => spansOf(b, array)[
 
 export function rowOf(b: Builder, { data, start, levels }: Stored, index: Atom): Stored {
   const row = spanBelow(b, levels[0], { start: b.op("add", start, index), length: int(1) });
-  return { ...row, data, levels: levels.slice(1) };
+  return { ...row, data, levels: levels.slice(1), partial: true };
 }
 
 /** The array with its first two levels joined. */
 export function joined(b: Builder, array: Stored): Stored {
-  return { ...spanBelow(b, array.levels[0], array), data: array.data, levels: array.levels.slice(1) };
+  return { ...array, ...spanBelow(b, array.levels[0], array), levels: array.levels.slice(1) };
 }
 
 export function copyScalars(b: Builder, array: Stored, to: Buffer, at: Atom, site?: string): void {
@@ -67,7 +69,8 @@ export function copyScalars(b: Builder, array: Stored, to: Buffer, at: Atom, sit
 /** Gives `to` its own copy of the array's scalars. It costs nothing if they are a whole buffer that then dies. */
 export function ownScalars(b: Builder, array: Stored, to: Buffer = newBuffer(array.data.type)): Buffer {
   const { start, length } = scalarsOf(b, array);
-  if (sameAtom(start, ZERO)) b.add({ kind: "copy", args: [length], buffers: [to, array.data] });
+  if (sameAtom(start, ZERO) && !array.partial)
+    b.add({ kind: "copy", args: [length], buffers: [to, array.data] });
   else copyScalars(b, array, b.alloc(to, length), ZERO);
   return to;
 }
