@@ -22,12 +22,6 @@ export interface ScalarType<V extends Scalar> extends Type<V> {
   (x: Scalar | Literal<V["type"]>): V;
 }
 
-/** The name of a float type, whose encoding is a `Bits`. */
-export interface FloatType<V extends Scalar, Bits> extends ScalarType<V> {
-  /** The float with this IEEE 754 encoding: the inverse of `toBits`. */
-  fromBits(bits: Bits): V;
-}
-
 /** A number is a fixed size; equal names are equal sizes; "_" is any size. */
 export type Dimension = string | number;
 

@@ -5,7 +5,7 @@ import { MAX_SIZE, type ScalarName } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
 import { NO_FIELDS } from "./arrays.js";
 import { atomOf, bitcast, computed, convert, TracedScalar } from "./scalar.js";
-import type { Dimension, Nest, FloatType, ScalarType, Spec, Traced, Type } from "./signatures.js";
+import type { Dimension, Nest, ScalarType, Spec, Traced, Type } from "./signatures.js";
 import { misuse, operation } from "./site.js";
 import type { Arr, Bool, F32, F64, I16, I32, I64, I8, Ragged, Scalar, U16, U32, U64, U8 } from "./types.js";
 import { describe, literal, Symbolic, typedAtom } from "./values.js";
@@ -42,7 +42,10 @@ function scalarType<V extends Scalar>(type: V["type"]): ScalarType<V> {
   return Object.assign(make, { [SCHEMA]: { kind: "scalar", type } }) as unknown as ScalarType<V>;
 }
 
-function floatType<V extends F32 | F64, Bits>(type: V["type"], bits: ScalarName): FloatType<V, Bits> {
+function floatType<V extends F32 | F64, Bits>(
+  type: V["type"],
+  bits: ScalarName,
+): ScalarType<V> & { fromBits(bits: Bits): V } {
   const fromBits = operation((x: Bits) => {
     const atom = bitcast(type, typedAtom(x, bits, "The argument of `fromBits`"));
     return new TracedScalar(atom) as unknown as V;
@@ -67,9 +70,15 @@ export const u32: ScalarType<U32> = scalarType("u32");
 /** Unsigned 64-bit integers. */
 export const u64: ScalarType<U64> = scalarType("u64");
 /** Single-precision floats. */
-export const f32: FloatType<F32, U32> = floatType<F32, U32>("f32", "u32");
+export const f32: ScalarType<F32> & {
+  /** The float with this IEEE 754 encoding: the inverse of `toBits`. */
+  fromBits(bits: U32): F32;
+} = floatType<F32, U32>("f32", "u32");
 /** Double-precision floats. */
-export const f64: FloatType<F64, U64> = floatType<F64, U64>("f64", "u64");
+export const f64: ScalarType<F64> & {
+  /** The float with this IEEE 754 encoding: the inverse of `toBits`. */
+  fromBits(bits: U64): F64;
+} = floatType<F64, U64>("f64", "u64");
 /** Truth values. `bool(x)` is whether `x` differs from zero. */
 export const bool: ScalarType<Bool> = scalarType("bool");
 
