@@ -47,7 +47,8 @@ class BlockPlacer {
   /** Waiting to become one kernel. */
   private pending: Stmt[] = [];
   private readonly pendingValues: Set<Atom> = new Set();
-
+  /** Whether this run of scalar code has launched a kernel already, for the host's arithmetic to wait on. */
+  private waited: boolean = false;
   private readonly remote: Map<Atom, Buffer>;
 
   constructor(private readonly whereabouts: Whereabouts) {
@@ -71,17 +72,26 @@ class BlockPlacer {
 
   private add(stmt: Stmt): void {
     const { wanted, cells } = this.whereabouts;
+    const waits = (): boolean => usedBy(stmt).some((atom) => this.pendingValues.has(atom));
+    const suitsHost = (): boolean =>
+      isArithmetic(stmt) &&
+      usedBy(stmt).every((atom) => wanted.has(atom) || !this.isRemote(atom)) &&
+      !(this.waited && waits());
     if (stmt.kind === "load" && cells.has(stmt.buffers[0]) && !this.writesPending(stmt.buffers[0])) {
       this.remote.set(stmt.out[0], stmt.buffers[0]);
     } else if (contains([stmt], isHostOnly)) {
       this.flush();
+      this.waited = false;
       this.fetch(stmt.args);
       const placed = (block: Block): Block => new BlockPlacer(this.whereabouts).place(block);
       this.stmts.push(
         stmt.kind === "kernel" ? this.supplied(stmt) : { ...stmt, blocks: stmt.blocks.map(placed) },
       );
-    } else if (isArithmetic(stmt) && usedBy(stmt).every((atom) => wanted.has(atom) || !this.isRemote(atom))) {
-      if (usedBy(stmt).some((atom) => this.pendingValues.has(atom))) this.flush();
+    } else if (suitsHost()) {
+      if (waits()) {
+        this.flush();
+        this.waited = true;
+      }
       this.fetch(usedBy(stmt));
       this.stmts.push(stmt);
     } else {

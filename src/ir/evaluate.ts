@@ -68,7 +68,7 @@ function floatTable(fit: (x: number) => number): Table<number> {
     div: (a, b) => fit(a / b),
     mad: (a, b, c) => fit(a * b + c),
     mod: (a, b) => fit(floatMod(a, b)),
-    pow: (a, b) => fit(a ** b),
+    pow: (a, b) => fit(floatPower(a, b)),
     atan2: (a, b) => fit(Math.atan2(a, b)),
     min: (a, b) => Math.min(a, b),
     max: (a, b) => Math.max(a, b),
@@ -191,6 +191,13 @@ function wideTable(signed: boolean): Table<bigint> {
     clz: (a) => (high(a) === 0 ? 32 + Math.clz32(low(a)) : Math.clz32(high(a))),
     ctz: (a) => (low(a) === 0 ? 32 + ctz32(high(a)) : ctz32(low(a))),
   };
+}
+
+/** V8's `**` loses accuracy for exponents near 2^32, so those are taken in two steps. */
+function floatPower(a: number, b: number): number {
+  const rough = a ** b;
+  if (!(Math.abs(b) > 2 ** 31 && Math.abs(b) < 2 ** 33)) return rough;
+  return Math.sign(rough) * (Math.abs(a) ** (b / 4)) ** 4;
 }
 
 function power<T>(base: T, exponent: bigint, one: T, mul: (a: T, b: T) => T): T {

@@ -1,4 +1,4 @@
-import type { Atom, Block, Var } from "./nodes.js";
+import type { Atom, Block, Buffer, Var } from "./nodes.js";
 import type { ScalarValue, TypedArray } from "./scalars.js";
 
 /** One scalar or rectangular array of an entry's arguments. Equal named sizes share their variable. */
@@ -18,6 +18,12 @@ export interface Program {
 /** What goes in for an `Input`, and comes out for an output: a scalar, or packed rows. */
 export type Leaf<Data = TypedArray> =
   ScalarValue | { readonly data: Data; readonly shape: readonly number[] };
+
+/** An input or an output, once arrays are buffers. */
+export type Port =
+  | { readonly kind: "scalar"; readonly value: Atom }
+  /** Packed rows from element 0. The buffer may be longer. */
+  | { readonly kind: "array"; readonly buffer: Buffer; readonly shape: readonly Atom[] };
 
 /** Groups a body's results by output. */
 export function outputsOf(body: Block): { value: Atom; shape: Atom[] }[] {

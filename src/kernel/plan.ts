@@ -1,14 +1,10 @@
 // The host side of a compiled entry. It is plain data.
 
-import type { Atom, Block, Buffer, Failure } from "../ir/nodes.js";
+import type { Block, Buffer, Failure } from "../ir/nodes.js";
+import type { Port } from "../ir/program.js";
 import type { ScalarName } from "../ir/scalars.js";
 import type { Kernel } from "./kernel.js";
 import type { TuningClass } from "./target.js";
-
-export type Port =
-  | { readonly kind: "scalar"; readonly value: Atom }
-  /** Packed rows from element 0. The buffer may be longer. */
-  | { readonly kind: "array"; readonly buffer: Buffer; readonly shape: readonly Atom[] };
 
 /** A scheduled kernel. The costly steps that make it a `Kernel` wait until a call needs it. */
 export interface Draft extends Kernel {

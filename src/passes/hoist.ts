@@ -102,7 +102,18 @@ function hoistFrom(loop: Stmt): readonly Stmt[] {
   );
   const movable = fence < 0 ? body.stmts : body.stmts.slice(0, fence);
   const isInvariant = new Set(invariant);
-  const hoisted = new Set(movable.filter((stmt) => isInvariant.has(stmt) && isWorthHoisting(stmt)));
+  // A loop that may never end must not overtake a check that would have failed first.
+  const firstCheck = movable.findIndex((stmt) => !isInvariant.has(stmt) && containsKind([stmt], "check"));
+  const mayHang = (stmt: Stmt): boolean =>
+    containsKind([stmt, ...sliceFor(invariant, usedBy(stmt))], "repeat");
+  const hoisted = new Set(
+    movable.filter(
+      (stmt, at) =>
+        isInvariant.has(stmt) &&
+        isWorthHoisting(stmt) &&
+        !(firstCheck >= 0 && firstCheck < at && mayHang(stmt)),
+    ),
+  );
   const stepping = new SteppingChecks(body, varying, binders);
   const checks = new Set(movable.filter((stmt) => !hoisted.has(stmt) && stepping.includes(stmt)));
   if (hoisted.size + checks.size === 0) return [loop];

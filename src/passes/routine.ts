@@ -1,5 +1,5 @@
 import type { Atom, Block, Buffer } from "../ir/nodes.js";
-import type { Port } from "../kernel/plan.js";
+import type { Port } from "../ir/program.js";
 
 /** An entry once its arrays are buffers. The body's results are the scalars and sizes of the outputs. */
 export interface Routine {

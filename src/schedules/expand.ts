@@ -86,7 +86,8 @@ function relocated(stmt: Stmt, families: ReadonlyMap<Buffer, Family>): Stmt | re
   const [buffer, source] = stmt.buffers;
   if (stmt.kind === "loop" || stmt.kind === "repeat")
     return families.has(buffer) ? { ...stmt, buffers: [] } : stmt;
-  if (!families.has(buffer)) return stmt;
+  // An inner `par` may copy from the row into an array of its own.
+  if (!families.has(buffer) && !(assigns(stmt) && families.has(source))) return stmt;
   return built((b) => {
     const shifted = (at: Atom, within: Buffer = buffer): Atom => b.op("add", startOf(within), at);
     if (!assigns(stmt))
@@ -94,8 +95,10 @@ function relocated(stmt: Stmt, families: ReadonlyMap<Buffer, Family>): Stmt | re
         ...stmt,
         args: stmt.args.map((arg, k) => (k < (stmt.kind === "pack" ? 2 : 1) ? shifted(arg) : arg)),
       });
-    else if (source)
+    else if (source) {
+      if (!families.has(buffer)) b.alloc(buffer, stmt.args[0]);
       b.parEach(stmt.args[0], (k) => b.store(buffer, shifted(k), b.load(source, shifted(k, source))));
+    }
   });
 }
 

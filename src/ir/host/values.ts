@@ -1,10 +1,10 @@
 // Checks of single JavaScript values: scalars, typed arrays, tensors and offsets.
 
 import { ArgumentError } from "../../errors.js";
+import { integerRange } from "../evaluate.js";
 import {
   BYTES,
   isFloat,
-  isSigned,
   MAX_SIZE,
   TYPED_ARRAYS,
   type ScalarName,
@@ -39,11 +39,6 @@ export function refuse(where: Where, expected: string, got: string): never {
   throw new ArgumentError(`${where()}: expected ${expected}, but got ${got}.`);
 }
 
-function rangeOf(type: ScalarName): [bigint, bigint] {
-  const values = 1n << BigInt(8 * BYTES[type]);
-  return isSigned(type) ? [-values / 2n, values / 2n - 1n] : [0n, values - 1n];
-}
-
 /** Gives a value as the type holds it, or undefined if the type has no such value. */
 type Acceptor = (value: unknown) => ScalarValue | undefined;
 
@@ -51,7 +46,7 @@ function acceptorFor(type: ScalarName): Acceptor {
   if (type === "bool") return (value) => (typeof value === "boolean" ? value : undefined);
   if (type === "f32") return (value) => (typeof value === "number" ? Math.fround(value) : undefined);
   if (type === "f64") return (value) => (typeof value === "number" ? value : undefined);
-  const [least, most] = rangeOf(type);
+  const [least, most] = integerRange(type);
   if (BYTES[type] === 8) {
     return (value) => {
       const whole = Number.isSafeInteger(value) ? BigInt(value as number) : value;
@@ -74,7 +69,7 @@ function refuseScalar(type: ScalarName, value: unknown, where: Where): never {
   if (type === "bool") refuse(where, "bool (true or false)", describeValue(value));
   if (isFloat(type)) refuse(where, `${type} (a number)`, describeValue(value));
   const wide = BYTES[type] === 8 ? ", as a bigint if past 2^53 - 1" : "";
-  refuse(where, `${type} (an integer from ${rangeOf(type).join(" to ")}${wide})`, describeValue(value));
+  refuse(where, `${type} (an integer from ${integerRange(type).join(" to ")}${wide})`, describeValue(value));
 }
 
 export function readScalar(type: ScalarName, value: unknown, where: Where): ScalarValue {

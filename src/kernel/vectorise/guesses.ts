@@ -9,7 +9,7 @@ import { isVarying, type Guess, type Value } from "./values.js";
 
 const LARGEST_STRIDE = 2 ** 16;
 
-export const guessOf = (value: Value): Guess | undefined =>
+const guessOf = (value: Value): Guess | undefined =>
   isVarying(value) ? value.guess : { when: TRUE, base: value, stride: 0 };
 
 /** What `stmt` gives in each of `lanes` lanes, apart from the tests of its operands' own guesses. */

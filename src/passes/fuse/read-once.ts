@@ -95,7 +95,12 @@ export function isReadOnce(survey: Survey, producer: Place): boolean {
     if (!loops.every(admits)) return false;
     const path = [...outer, first.stmt.args[1]];
     const rows = reads.flatMap(({ stmt }) => stmt.out).filter((value) => value.rank > 0);
-    const asMany = path.length === 1 && loops.length === 1 && sameAtom(loops[0].stmt.args[0], maker.args[0]);
+    // A gather may read one element many times, which costs more only if that element is a loop's work.
+    const asMany =
+      depth === 1 &&
+      path.length === 1 &&
+      loops.length === 1 &&
+      sameAtom(loops[0].stmt.args[0], maker.args[0]);
     const covered = loops.length === 0 || asMany || new Coverage(survey, loops).isComplete(path);
     if (covered && !(tileable && rows.length > 0)) return true;
     const inner = rowMaker(maker);

@@ -13,10 +13,9 @@ import {
   type StmtOf,
 } from "../../ir/nodes.js";
 import { foldWith } from "../../ir/operators.js";
-import { outputsOf, type Input } from "../../ir/program.js";
+import { outputsOf, type Input, type Port } from "../../ir/program.js";
 import { MAX_SIZE } from "../../ir/scalars.js";
 import { walk } from "../../ir/walk.js";
-import type { Port } from "../../kernel/plan.js";
 import { prune } from "../../simplify/prune.js";
 import { Simplifier } from "../../simplify/simplifier.js";
 import { lowerBucket, type Chunking } from "./bucket.js";

@@ -10,7 +10,7 @@ const tooLarge = (site: string = ""): Failure => ({
   site,
 });
 
-export const productFits = (b: Builder, x: Atom, y: Atom): Atom =>
+const productFits = (b: Builder, x: Atom, y: Atom): Atom =>
   b.op("or", b.op("le", y, 1), b.op("le", x, b.op("quot", MAX_SIZE, y)));
 
 /** How many scalars `rows` rows of one shape hold. A size of rows that are never made may be anything. */

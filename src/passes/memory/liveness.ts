@@ -10,7 +10,7 @@ export type LiveEdit = (stmt: Stmt, live: Live) => readonly Stmt[];
 const exposedCache = new WeakMap<Block, Live>();
 
 /** The buffers that a block may use before it gives them new memory. */
-export function exposedIn(block: Block): Live {
+function exposedIn(block: Block): Live {
   let exposed = exposedCache.get(block);
   if (!exposed) {
     const live = new Set<Buffer>();

@@ -3,8 +3,8 @@
 
 import { editStmts } from "../../ir/edit.js";
 import type { Buffer, Stmt } from "../../ir/nodes.js";
+import type { Port } from "../../ir/program.js";
 import { assigns } from "../../ir/walk.js";
-import type { Port } from "../../kernel/plan.js";
 import { buffersAt, type Routine } from "../routine.js";
 import { editLive } from "./liveness.js";
 

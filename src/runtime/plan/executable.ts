@@ -3,9 +3,9 @@
 import { bug } from "../../errors.js";
 import { elementsIn } from "../../ir/host/index.js";
 import type { Buffer, Stmt, StmtOf } from "../../ir/nodes.js";
-import type { Leaf } from "../../ir/program.js";
+import type { Leaf, Port } from "../../ir/program.js";
 import { BYTES, type ScalarName, type ScalarValue, type TypedArray } from "../../ir/scalars.js";
-import type { Plan, Port } from "../../kernel/plan.js";
+import type { Plan } from "../../kernel/plan.js";
 import type { Allocation } from "../memory/heap.js";
 import type { Transfers } from "../memory/transfers.js";
 import type { Task } from "../task.js";

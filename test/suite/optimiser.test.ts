@@ -1,0 +1,176 @@
+// Programs that sit on the edge of what an optimisation may do.
+
+import { expect, test } from "vitest";
+import { add, array, assert, cond, entry, f32, i32, iota, loop, loopWhile, ProgramError } from "kenaz";
+import type { Arr, I32 } from "kenaz";
+import { compiledBackends } from "../support/backends.js";
+import { integers, range } from "../support/data.js";
+import { expectSame, onEachBackend, reference } from "../support/harness.js";
+import { versionsOf } from "../support/tuning.js";
+
+const grid = (rows: number, columns: number) => ({
+  data: integers(rows * columns, -9, 9),
+  shape: [rows, columns],
+});
+const onGrid = (name: string, body: (rows: Arr<Arr<I32>>) => object) =>
+  entry(name, [array(i32, "n", "m")], body);
+
+const NESTS = [
+  onGrid("arrays private to an inner map", (rows) =>
+    rows.map((row) =>
+      row.map((x, j) =>
+        row
+          .map((y) => y.mul(x))
+          .scan(add, 0)
+          .get(j),
+      ),
+    ),
+  ),
+  onGrid("an inner map that updates its row's array", (rows) =>
+    rows.map((row) => {
+      const sums = row.scan(add, 0);
+      return row.map((x, j) =>
+        loop(2, sums, (state, i) => state.with(j, state.get(i).add(x)))
+          .scan(add, 0)
+          .get(j),
+      );
+    }),
+  ),
+  onGrid("a loop whose state starts as the first row", (rows) => {
+    const sums = rows.map((row) => row.scan(add, 0));
+    return [loop(3, sums.get(0), (state, i) => state.map((x) => x.add(sums.get(1).get(i)))), sums];
+  }),
+  onGrid("a size in a branch that is not taken", (rows) =>
+    rows.map((row, r) =>
+      cond(
+        r.lt(0),
+        () => iota(rows.length.mul(400_000_000)).scan(add, 0).get(r),
+        () => row.scan(add, 0).get(1),
+      ),
+    ),
+  ),
+  onGrid("an array that every lane copies", (rows) => {
+    const shared = rows.get(1).scan(add, 0);
+    return rows
+      .flat()
+      .map((x) => shared.with(x.mod(shared.length), x).scan(add, 0).get(shared.length.sub(1)));
+  }),
+];
+
+const slices = entry("slices", [array(i32), i32], (xs, end) =>
+  iota(4).map((i) =>
+    xs
+      .slice(i, end)
+      .sum()
+      .add(
+        iota(end)
+          .map((k) => xs.get(k))
+          .sum(),
+      ),
+  ),
+);
+
+const guardedSearch = entry("guardedSearch", [array(i32), i32], (xs, step) =>
+  xs.map((x) => {
+    const checked = assert(x.gt(0), "not positive", x);
+    return checked.add(
+      loopWhile(
+        i32(0),
+        (k) => k.lt(10),
+        (k) => k.add(step),
+      ),
+    );
+  }),
+);
+
+const neverRuns = entry("neverRuns", [array(i32)], (xs) =>
+  loop(0, xs, (state, i) => state.with(i, xs.scan(add, 0).get(i))),
+);
+
+const wrappedTwice = entry("wrappedTwice", [array(f32)], (xs) => xs.map((x) => x.mod(-4).mod(3)));
+
+const swaps = entry("swaps", [array(i32, "n", "m"), i32], (start, times) =>
+  loop(times, start, (rows, i) => {
+    const [a, b] = [i.mod(rows.length), i.mul(7).mod(rows.length)];
+    return rows.with(a, rows.get(b)).with(b, rows.get(a));
+  }),
+);
+
+const gathered = entry("gathered", [array(i32), array(i32)], (xs, places) => {
+  const work = xs.map((x) =>
+    iota(x)
+      .map((k) => k.mul(k))
+      .sum(),
+  );
+  return xs.map((_, i) => work.get(places.get(i)));
+});
+
+const counted = entry("counted", [array(i32)], (xs) => xs.filter((x) => x.gt(0)).length);
+
+const manyReads = entry("manyReads", [array(i32)], (xs) =>
+  range(300).reduce((total, k) => total.add(xs.get(k)), i32(0)),
+);
+
+const rounds = entry("rounds", [array(i32, "n", "m"), i32], (rows, times) =>
+  rows.map((row) => loop(times, row, (state) => state.map((x) => x.add(state.get(0))))),
+);
+
+onEachBackend((on) => {
+  test.each(NESTS.map((nest) => ({ name: nest.name, nest })))("$name, in every version", async ({ nest }) => {
+    const input = grid(3, 21);
+    const expected = await reference.run(nest, input);
+    for (const tuning of await versionsOf(on.ctx, nest)) {
+      expectSame(await on.fresh({}, tuning).run(nest, input), expected, JSON.stringify(tuning));
+    }
+  });
+
+  test("work stays below the check that makes it safe", async () => {
+    expectSame(await on.ctx.run(slices, [1, 2, 3, 4], 4), Int32Array.of(20, 19, 17, 14));
+    await expect(on.ctx.run(slices, [1, 2, 3, 4], 2 ** 30)).rejects.toThrow(ProgramError);
+  });
+
+  test("an endless loop stays below a check that fails", async () => {
+    expectSame(await on.ctx.run(guardedSearch, [1, 2], 3), Int32Array.of(13, 14));
+    await expect(on.ctx.run(guardedSearch, [-1], 0)).rejects.toThrow("not positive");
+  });
+
+  test("work hoisted from a loop of no rounds is left out", async () => {
+    expectSame(await on.ctx.run(neverRuns, [1, 2]), Int32Array.of(1, 2));
+  });
+
+  test("proofs about integer ranges are not applied to floats", async () => {
+    expectSame(await on.ctx.run(wrappedTwice, [1, 6.5, -1]), Float32Array.of(0, 1.5, 2));
+  });
+
+  test("two rows are swapped without a copy of the matrix", async () => {
+    const [ctx, input] = [on.fresh(), grid(512, 64)];
+    expectSame(await ctx.run(swaps, input, 40), await reference.run(swaps, input, 40));
+    expect((await ctx.report()).peakBytes).toBeLessThan(2.5 * input.data.byteLength);
+  });
+
+  test("a gather does not repeat the loop that makes an element", async () => {
+    const ctx = on.fresh();
+    expectSame(await ctx.run(gathered, [4, 1, 1], [0, 0, 0]), Int32Array.of(14, 14, 14));
+    expect((await ctx.report()).launches).toBeGreaterThan(1);
+  });
+
+  test("counting what a filter keeps stores nothing", async () => {
+    const [ctx, xs] = [on.fresh(), integers(2 ** 19, -9, 9)];
+    expect(await ctx.run(counted, xs)).toBe(xs.filter((x) => x > 0).length);
+    const { launches, peakBytes } = await ctx.report();
+    expect(launches).toBeLessThanOrEqual(2);
+    expect(peakBytes).toBeLessThan(1.1 * xs.byteLength);
+  });
+
+  test("many single reads share their launches", async () => {
+    const ctx = on.fresh();
+    expect(await ctx.run(manyReads, range(300))).toBe(44_850);
+    expect((await ctx.report()).launches).toBeLessThanOrEqual(2);
+  });
+
+  test("a long loop over a few short rows is not launched round by round", async () => {
+    const [ctx, input] = [on.fresh(), grid(2, 5)];
+    expectSame(await ctx.run(rounds, input, 5000), await reference.run(rounds, input, 5000));
+    expect((await ctx.report()).launches).toBeLessThan(5);
+  });
+}, compiledBackends);
