@@ -91,9 +91,11 @@ export class Cooperation {
 
   private monoidOf(sink: Stmt): Monoid {
     const { r } = this;
-    if (sink.kind === "pack") return { neutral: [int(0)], join: ([x], [y]) => [r.b.op("add", x, y)] };
+    if (sink.kind === "pack")
+      return { neutral: [int(0)], plain: true, join: ([x], [y]) => [r.b.op("add", x, y)] };
     return {
       neutral: r.atoms(partsOf(sink).neutral),
+      plain: sink.blocks[0].stmts.every(({ kind }) => kind === "prim"),
       join: (left, right) => r.inline(sink.blocks[0], [...left, ...right]),
     };
   }

@@ -10,6 +10,8 @@ type Tuple = readonly Atom[];
 
 export interface Monoid {
   readonly neutral: Tuple;
+  /** Whether `join` is plain arithmetic, which a thread that has failed can still do. */
+  readonly plain: boolean;
   join(left: Tuple, right: Tuple): Tuple;
 }
 
@@ -40,7 +42,8 @@ export class Tree {
   }
 
   start(values: Tuple): void {
-    this.group.first(() => this.store(this.carry, values));
+    const { b, thread } = this.group;
+    b.when(b.op("eq", thread, 0), () => this.store(this.carry, values));
   }
 
   /** Item k of a thread is element `k * size + thread` of the window. */
@@ -53,7 +56,7 @@ export class Tree {
     const { b, thread, size } = this.group;
     return this.items > 1
       ? this.load(b.op("add", thread, item * size))
-      : this.group.guard(() => this.beforeThread());
+      : this.serve(() => this.beforeThread());
   }
 
   /** After `sweep`. */
@@ -67,8 +70,9 @@ export class Tree {
     const { group, items, scans } = trees[0];
     const { b, thread, size } = group;
     const level = (job: (tree: Tree) => void, test?: Atom): void => {
-      if (test) group.where(test, () => trees.forEach(job));
-      else group.guard(() => (trees.forEach(job), []));
+      const serveAll = (): void => trees.forEach((tree) => tree.serve(() => (job(tree), [])));
+      if (test) b.when(test, serveAll);
+      else serveAll();
       group.barrier();
     };
     const [length, own] = [runLength(size), b.op("mul", thread, items)];
@@ -94,6 +98,11 @@ export class Tree {
       b.op("eq", thread, 0),
     );
     if (items > 1 && scans) level((tree) => tree.joinRun(own, items, tree.beforeThread(), true));
+  }
+
+  /** Others take places from the totals, so a thread that has failed still does its part where it can. */
+  private serve(job: () => Tuple): Tuple {
+    return this.monoid.plain ? job() : this.group.guard(job);
   }
 
   private beforeThread(): Tuple {
