@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -10,5 +11,11 @@ export default defineConfig({
       { find: /^kenaz\/(io|testing)$/, replacement: source("$1/index.ts") },
     ],
   },
-  test: { include: ["{test,examples}/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    include: ["{test,examples}/**/*.test.ts"],
+    // Most of the time goes to drivers' compilers, which use one core each.
+    maxWorkers: Math.min(availableParallelism(), 8),
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+  },
 });

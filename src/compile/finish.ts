@@ -1,16 +1,15 @@
 // From a draft to a kernel that an emitter can print. It runs when a call first needs the kernel.
 
-import { newBuffer, newVar, type Block, type Var } from "../ir/nodes.js";
+import { newBuffer, newVar, type Var } from "../ir/nodes.js";
 import { BYTES, isSigned } from "../ir/scalars.js";
 import { assigns, changedBuffers, contains, containsKind, loopDepth } from "../ir/walk.js";
-import { recordFailures } from "../kernel/failures.js";
+import { recordFailures, withoutGuards } from "../kernel/failures.js";
 import { legalise } from "../kernel/legalise/index.js";
 import type { Draft, Finished, Plan } from "../kernel/plan.js";
 import { estimateScratch, placeInScratch } from "../kernel/scratch.js";
 import { Sequencer } from "../kernel/sequential.js";
 import type { Target } from "../kernel/target.js";
 import { Vectoriser } from "../kernel/vectorise/index.js";
-import { editStmts, alias } from "../ir/edit.js";
 import { prune } from "../simplify/prune.js";
 import { Simplifier } from "../simplify/simplifier.js";
 
@@ -22,14 +21,6 @@ function mayFail({ body }: Draft, target: Target): boolean {
 }
 
 const widened = (v: Var): Var => newVar(BYTES[v.type] >= 4 ? v.type : isSigned(v.type) ? "i32" : "u32");
-
-/** Only a kernel that can be stopped needs guards. */
-function withoutGuards(body: Block): Block {
-  const stmts = editStmts(body.stmts, (stmt) =>
-    stmt.kind === "guard" ? [...stmt.blocks[0].stmts, alias(stmt.out, stmt.blocks[0].results)] : stmt,
-  );
-  return { ...body, stmts };
-}
 
 export function finish(plan: Plan, index: number, target: Target): Finished {
   const draft = plan.kernels[index];
@@ -45,7 +36,7 @@ export function finish(plan: Plan, index: number, target: Target): Finished {
       draft.scalars,
       scalars.map((v, k) => b.convert(draft.scalars[k].type, v)),
     );
-    return r.inline(stoppable ? draft.body : withoutGuards(draft.body));
+    return r.inline(mayFail(draft, target) ? draft.body : withoutGuards(draft.body));
   });
   const shared = new Set(draft.buffers.map(({ buffer }) => buffer));
   const pruned = prune(sequential, { observed: (buffer) => shared.has(buffer) });

@@ -2,7 +2,7 @@
 // failed, or that finds an earlier failure, skips its guards but still meets every barrier.
 
 import { Builder, statement } from "../ir/builder.js";
-import { blockOf } from "../ir/edit.js";
+import { alias, blockOf, editStmts } from "../ir/edit.js";
 import {
   int,
   newBuffer,
@@ -68,8 +68,7 @@ export interface Reporting {
   readonly oneReader: boolean;
 }
 
-function readStatus(b: Builder, { status, oneReader }: Reporting, fallible: boolean): Atom {
-  if (!fallible) return b.load(status, STATUS.failed);
+function readStatus(b: Builder, { status, oneReader }: Reporting): Atom {
   const read = (): Atom => b.atomic("load", status, STATUS.failed)[0];
   if (!oneReader) return read();
   const cell = newBuffer("i32", "local");
@@ -77,13 +76,31 @@ function readStatus(b: Builder, { status, oneReader }: Reporting, fallible: bool
   return b.add({ kind: "loadUniform", out: [newVar("i32")], buffers: [cell] })[0];
 }
 
+/** Only a kernel that can fail needs guards. */
+export function withoutGuards(body: Block): Block {
+  const stmts = editStmts(body.stmts, (stmt) =>
+    stmt.kind === "guard" ? [...stmt.blocks[0].stmts, alias(stmt.out, stmt.blocks[0].results)] : stmt,
+  );
+  return { ...body, stmts };
+}
+
+/** Nothing writes the status during a kernel that cannot fail, so all its threads run or none does. */
+function unlessFailed(body: Block, status: Buffer): Block {
+  const b = new Builder();
+  return b.block([], () => {
+    b.when(b.op("eq", b.load(status, STATUS.failed), 0), () => new Rewriter(b).inline(withoutGuards(body)));
+    return [];
+  });
+}
+
 /** A kernel with barriers has its guards already; any other becomes one guard. */
 export function recordFailures(body: Block, reporting: Reporting): Block {
+  if (!containsKind(body.stmts, "check")) return unlessFailed(body, reporting.status);
   const hasGuards = containsKind(body.stmts, "barrier", "loadUniform", "guard");
   const guarded = hasGuards ? body : blockOf([statement({ kind: "guard", blocks: [body] })]);
   const r = new CheckRewriter(reporting.status, reporting.failures);
   return r.b.block([], () => {
-    r.b.store(r.stopped, 0, readStatus(r.b, reporting, containsKind(body.stmts, "check")));
+    r.b.store(r.stopped, 0, readStatus(r.b, reporting));
     return r.inline(guarded);
   });
 }
