@@ -1,6 +1,7 @@
 // Cuts the rows of a segmented operation into pieces, and numbers all the pieces of all the rows in order.
 
 import { ceilDiv, clamp, pieceOf } from "../ir/arithmetic.js";
+import type { Builder } from "../ir/builder.js";
 import { int, type Atom, type Buffer, type Par, type Stmt, type Var } from "../ir/nodes.js";
 import { isFloat } from "../ir/scalars.js";
 import type { Tidier } from "../simplify/tidier.js";
@@ -113,12 +114,33 @@ export function evenPieces(l: Launcher, segment: Segment, length: Atom, each: At
   return { total, ofRow, enter };
 }
 
-/** `offsets` holds the first task of each row, and then the total. */
+/** The row that a task belongs to, by a binary search. */
+function rowOfTask(b: Builder, offsets: Buffer, rows: Atom, task: Atom): Atom {
+  const halve = ([low, high]: readonly Atom[]): Atom[] => {
+    const middle = b.op("add", low, b.op("shr", b.op("sub", high, low), 1));
+    const started = b.op("le", b.load(offsets, middle), task);
+    return [b.op("select", started, middle, low), b.op("select", started, high, middle)];
+  };
+  return b.while([int(0), rows], ([low, high]) => b.op("lt", 1, b.op("sub", high, low)), halve)[0];
+}
+
+/** Gives the map that finds each task's row, so that the threads of a group need not all search for it. */
+export const locatingPieces = (l: Launcher, segment: Segment, { offsets, total, owners }: Numbering): Par =>
+  l.loose(total, (task) => l.b.store(owners, task, rowOfTask(l.b, offsets, segment.rows, task)));
+
+export interface Numbering {
+  /** The first task of each row, and then the total. */
+  readonly offsets: Buffer;
+  readonly total: Atom;
+  /** The row of each task. */
+  readonly owners: Buffer;
+}
+
 export function unevenPieces(
   l: Launcher,
   segment: Segment,
   lengthFor: (count: Atom) => Atom,
-  offsets: Buffer,
+  { offsets, total, owners }: Numbering,
 ): Pieces {
   const { b } = l;
   const ofRow = (row: Atom): RowPieces => {
@@ -126,20 +148,11 @@ export function unevenPieces(
     return { first, count: b.op("sub", b.load(offsets, b.op("add", row, 1)), first) };
   };
   const enter = (task: Atom, r: Tidier): Piece => {
-    const halve = ([low, high]: readonly Atom[]): Atom[] => {
-      const middle = b.op("add", low, b.op("shr", b.op("sub", high, low), 1));
-      const started = b.op("le", b.load(offsets, middle), task);
-      return [b.op("select", started, middle, low), b.op("select", started, high, middle)];
-    };
-    const [index] = b.while(
-      [int(0), segment.rows],
-      ([low, high]) => b.op("lt", 1, b.op("sub", high, low)),
-      halve,
-    );
+    const index = b.load(owners, task);
     enterRow(segment, index, r);
     const [row, count] = [ofRow(index), r.atom(segment.inner.args[0])];
     const number = b.op("sub", task, row.first);
     return { row, number, ...pieceOf(b, number, lengthFor(count), count) };
   };
-  return { total: b.load(offsets, segment.rows), ofRow, enter };
+  return { total, ofRow, enter };
 }

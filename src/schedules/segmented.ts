@@ -7,7 +7,7 @@
 
 import { ceilDiv, mulAdd } from "../ir/arithmetic.js";
 import { editStmts, withBody } from "../ir/edit.js";
-import { int, sameAtom, TRUE, type Atom, type Buffer, type Par, type Stmt } from "../ir/nodes.js";
+import { int, newBuffer, sameAtom, TRUE, type Atom, type Buffer, type Par, type Stmt } from "../ir/nodes.js";
 import { partsOf, sinksByResult } from "../ir/slots.js";
 import { walk } from "../ir/walk.js";
 import { hasState } from "../kernel/sequential.js";
@@ -19,6 +19,7 @@ import { Partials, SubHistograms, totalsOver } from "./partials.js";
 import {
   enterRow,
   evenPieces,
+  locatingPieces,
   pieceLength,
   unevenPieces,
   type Piece,
@@ -124,12 +125,14 @@ export class Segmented {
       l.loose(segment.rows, measure),
       this.step("measure", "how many pieces each long row has"),
     );
-    const pieces = unevenPieces(l, segment, lengthFor, this.around.offsets(sizes, segment.rows));
-    l.cases(
-      b.op("lt", 0, pieces.total),
-      () => this.inPieces(pieces),
-      () => {},
-    );
+    const offsets = this.around.offsets(sizes, segment.rows);
+    const total = b.load(offsets, segment.rows);
+    const cutLongRows = (): void => {
+      const numbering = { offsets, total, owners: b.alloc(newBuffer("i32"), total) };
+      schedule.threads(locatingPieces(l, segment, numbering), this.step("locate", "the row of each piece"));
+      this.inPieces(unevenPieces(l, segment, lengthFor, numbering));
+    };
+    l.cases(b.op("lt", 0, total), cutLongRows, () => {});
   }
 
   private step(label: string, what: string): Purpose {

@@ -12,7 +12,7 @@ import { Program, type BuiltKernel } from "./program.js";
 import { Queue } from "./queue.js";
 import { check } from "./status.js";
 
-/** PoCL compiles a kernel a second time for a launch of more threads than this, which no CPU needs. */
+/** PoCL compiles a kernel a second time for a launch of more threads than this, which groups of one never need. */
 const MAX_CPU_THREADS = 65_534;
 const MAX_GPU_THREADS = 2 ** 31 - 1;
 
@@ -113,9 +113,11 @@ export class OpenCLDevice implements Device<Buffer> {
   }
 
   private maxGroups(groupSize: number): number {
-    if (this.hardware.kind === "gpu") return Math.floor(MAX_GPU_THREADS / groupSize);
-    // A group runs on one thread, so this is how to keep to `numThreads`.
-    return this.options.numThreads > 0 ? this.target.workers : Math.floor(MAX_CPU_THREADS / groupSize);
+    // On a CPU a group runs on one thread, so this is how to keep to `numThreads`.
+    if (this.hardware.kind !== "gpu" && this.options.numThreads > 0) return this.target.workers;
+    return groupSize === 1 && this.hardware.kind !== "gpu"
+      ? MAX_CPU_THREADS
+      : Math.floor(MAX_GPU_THREADS / groupSize);
   }
 
   flush(): void {

@@ -77,13 +77,8 @@ export class Helpers {
   gather(type: ScalarName, lanes: number, space: string): string {
     const shape = { type: elementType(type), lanes };
     const vector = typeName(shape);
-    const portable = [`return (${vector})(${eachLane(lanes, (k) => `from[${lane("at", k)}]`).join(", ")});`];
-    const instruction = "__builtin_ia32_gathersiv16si((int16)(0), (const void *)(size_t)from, at, 0xffff, 4)";
-    const body = either(
-      AVX512,
-      fillsRegister(shape) ? [`return as_${vector}(${instruction});`] : undefined,
-      portable,
-    );
+    // Single loads beat the gather instructions of x86.
+    const body = [`return (${vector})(${eachLane(lanes, (k) => `from[${lane("at", k)}]`).join(", ")});`];
     const parameters = `${space} const ${elementName(type)} *from, int${lanes} at`;
     return this.define(vector, `gather${suffix(space, vector)}`, parameters, body);
   }

@@ -31,7 +31,8 @@ const moved = (pointer: string, offset: number): string =>
 
 function element(buffer: Buffer, { name, operands: [index] }: Access, offset: number): string {
   if (buffer.space === "register") return name;
-  return offset === 0 ? `${name}[${index}]` : `(${name} + ${index})[${offset}]`;
+  // An index in bounds is not negative, and an unsigned one widens for free.
+  return offset === 0 ? `${name}[(uint)${index}]` : `(${name} + ${index})[${offset}]`;
 }
 
 export function load({ buffers: [buffer], args, out: [to], offset }: StmtOf<"load">, access: Access): string {

@@ -177,7 +177,9 @@ export class LaneChooser {
     const cost = 8 + joining + (trips * (costs.of(body.stmts) + 1)) / width;
     const margin = !containsKind(stmts, "par") ? 1 : costs.irregular ? MARGIN : REGULAR_MARGIN;
     if (cost === Infinity || (!par.vectors && cost > alone * margin)) return { cost: alone };
-    const vectors = par.vectors ?? vectorsFor(body, weight, width);
+    // A fold waits on its gathers, which more vectors do not hasten. They would only add a tier to short rows.
+    const gathers = costs.irregular && par.out.length > 0 && loopDepth(stmts) === 0;
+    const vectors = par.vectors ?? (gathers ? 1 : vectorsFor(body, weight, width));
     return { cost, widened: { par: { ...par, blocks: [body] }, strides, privateBuffers, vectors } };
   }
 }

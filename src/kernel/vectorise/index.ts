@@ -3,7 +3,7 @@
 
 import { ceilDiv } from "../../ir/arithmetic.js";
 import { int, TRUE, type Atom, type Par, type Stmt } from "../../ir/nodes.js";
-import { changedBuffers, contains, loopDepth } from "../../ir/walk.js";
+import { changedBuffers, contains, loopDepth, sizeOf } from "../../ir/walk.js";
 import type { Simplifier } from "../../simplify/simplifier.js";
 import {
   flatState,
@@ -18,6 +18,8 @@ import { LaneChooser, type Widenable } from "./choice.js";
 import { vectorSink } from "./sinks.js";
 import { Vectors } from "./values.js";
 import { Widener } from "./widener.js";
+
+const LARGEST_PEELED = 8;
 
 /** Whether running an iteration twice does no harm. */
 function isIdempotent({ par, privateBuffers }: Widenable, state: SinkState): boolean {
@@ -84,7 +86,7 @@ export class Vectoriser extends Sequencer {
       const scalar = stateLike(startingState(this, widened.par), before);
       const sinks = new Map([...scalar.keys()].map((sink) => [sink, vectorSink(this, v, sink)]));
       const start = new Map([...sinks].map(([stmt, sink]) => [stmt, sink.enter(scalar.get(stmt) ?? [])]));
-      const end = b.loop(steps, flatState(start), (step, atoms) => {
+      const advance = (step: Atom, atoms: readonly Atom[]): Atom[] => {
         const state = new Map(stateLike(start, atoms));
         const widener = new Widener(this, v, widened.strides, widened.privateBuffers);
         const first = base(step);
@@ -97,7 +99,14 @@ export class Vectoriser extends Sequencer {
           else widener.run(stmt);
         }
         return flatState(state);
-      });
+      };
+      // Over a short row, entering a loop costs as much as a small step does.
+      const peels = before.length > 0 && v.count > 1 && sizeOf(body.stmts) <= LARGEST_PEELED;
+      const end = peels
+        ? b.loop(b.op("sub", steps, 1), advance(int(0), flatState(start)), (step, atoms) =>
+            advance(b.op("add", step, 1), atoms),
+          )
+        : b.loop(steps, flatState(start), advance);
       return [...stateLike(start, end)].flatMap(([stmt, atoms]) => sinks.get(stmt)?.leave(atoms) ?? []);
     };
     return before.length > 0 ? b.if(b.op("lt", 0, steps), run, () => before) : run();

@@ -90,7 +90,7 @@ export class Widener {
         this.check(stmt, args);
         return [];
       case "accumulate":
-        this.laneByLane(args, (scalars) => accumulateAlone(this.outer, stmt, scalars));
+        this.accumulate(stmt, args);
         return [];
       default:
         return bug(`the vectoriser met a ${stmt.kind}`);
@@ -224,6 +224,15 @@ export class Widener {
     const guess = isVarying(test) && test.guess;
     if (guess) b.when(b.op("not", b.op("and", guess.when, guess.base)), inLanes);
     else inLanes();
+  }
+
+  private accumulate(stmt: Stmt, args: readonly Value[]): void {
+    const { v } = this;
+    const [start, bins, bin, ...rest] = args;
+    const places = (): Atom[] => v.each((k) => v.b.op("add", v.partsOf(start)[k], v.partsOf(bin)[k]));
+    this.laneByLane(isVarying(start) ? [int(0), bins, { parts: places() }, ...rest] : args, (scalars) =>
+      accumulateAlone(this.outer, stmt, scalars),
+    );
   }
 
   private laneByLane(args: readonly Value[], job: (scalars: readonly Atom[]) => void): void {

@@ -31,11 +31,12 @@ export interface Allowance {
 const isOrdered = (sink: Stmt): boolean => isRunning(sink) || (sink.kind === "fold" && !sink.commutative);
 const fieldsOf = (sink: Stmt): readonly Atom[] => (sink.kind === "pack" ? [int(0)] : partsOf(sink).neutral);
 
-/** A body is copied once for each item, so only a small one has several. */
-function itemsFor(par: Stmt, { items }: Allowance): number {
-  const { stmts } = par.blocks[0];
-  return loopDepth(stmts) > 0 || contains(stmts, assigns) || sizeOf(stmts) > 64 ? 1 : items;
+export function isSmall({ blocks: [{ stmts }] }: Stmt): boolean {
+  return loopDepth(stmts) === 0 && !contains(stmts, assigns) && sizeOf(stmts) <= 64;
 }
+
+/** A body is copied once for each item, so only a small one has several. */
+const itemsFor = (par: Stmt, { items }: Allowance): number => (isSmall(par) ? items : 1);
 
 export function localMemoryFor(par: Stmt, threads: number, allowance: Allowance): number {
   const trees = par.blocks[0].stmts
@@ -53,6 +54,8 @@ export class Cooperation {
     private readonly r: Tidier,
     private readonly par: Stmt,
     private readonly allowance: Allowance,
+    /** How many iterations of a small body one round of a thread's loop takes. */
+    private readonly unrolled: number,
   ) {}
 
   /** Every thread gets the results. `known` says whether the count is arithmetic on what all threads share. */
@@ -104,11 +107,12 @@ export class Cooperation {
   private inStrides(par: Stmt, count: Atom): SinkState {
     const { group, r } = this;
     const start = startingState(r, par);
+    const unrolled = isSmall(par) ? this.unrolled : 1;
     const step = (index: Atom, state: readonly Atom[]): Atom[] =>
       flatState(iterate(r, par, index, stateLike(start, state)));
     return stateLike(
       start,
-      group.guard(() => strided(group.b, group.thread, group.size, count, flatState(start), step)),
+      group.guard(() => strided(group.b, group.thread, group.size, count, flatState(start), step, unrolled)),
     );
   }
 

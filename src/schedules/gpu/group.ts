@@ -1,7 +1,7 @@
 // The threads of one work-group, inside a kernel. Every thread reaches every barrier: anything that may fail
 // stands in a guard, and the loops around barriers count only what all threads know alike.
 
-import { ceilDiv, mulAdd } from "../../ir/arithmetic.js";
+import { ceilDiv, mulAdd, range } from "../../ir/arithmetic.js";
 import { withoutResults, type Operand } from "../../ir/builder.js";
 import {
   int,
@@ -32,9 +32,17 @@ export function strided(
   count: Operand,
   start: readonly Atom[],
   visit: (index: Atom, state: readonly Atom[]) => readonly Atom[],
+  unrolled: number = 1,
 ): readonly Atom[] {
   const trips = ceilDiv(b, b.op("max", b.op("sub", count, first), 0), step);
-  return b.loop(trips, start, (k, state) => visit(mulAdd(b, k, step, first), state));
+  const trip = (k: Atom, state: readonly Atom[]): readonly Atom[] => visit(mulAdd(b, k, step, first), state);
+  if (unrolled === 1) return b.loop(trips, start, trip);
+  const rounds = b.op("quot", trips, unrolled);
+  const most = b.loop(rounds, start, (round, state: readonly Atom[]) =>
+    range(unrolled).reduce((before, k) => trip(mulAdd(b, round, unrolled, k), before), state),
+  );
+  const done = b.op("mul", rounds, unrolled);
+  return b.loop(b.op("sub", trips, done), most, (k, state) => trip(b.op("add", done, k), state));
 }
 
 export class Group {

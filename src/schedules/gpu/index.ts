@@ -8,7 +8,7 @@ import { Tidier } from "../../simplify/tidier.js";
 import type { Launcher, Purpose } from "../launcher.js";
 import type { Nest } from "../nest.js";
 import type { Cutting, Schedule, Tiling } from "../schedule.js";
-import { Cooperation, localMemoryFor, type Allowance } from "./cooperate.js";
+import { Cooperation, isSmall, localMemoryFor, type Allowance } from "./cooperate.js";
 import { Group, strided } from "./group.js";
 import { productTiles, transposedTiles } from "./tiles.js";
 
@@ -66,14 +66,21 @@ export class GpuSchedule implements Schedule {
     const { l, groupSize } = this;
     const { b } = l;
     const [count] = par.args;
-    // A map needs no results from other groups, so it can afford more of them, to even out their work.
-    const most = Math.min(this.groups * 64, 2 ** 16 - 1, Math.floor(2 ** 30 / groupSize));
-    const groups = b.op("min", ceilDiv(b, count, groupSize), this.limited(par, most, groupSize));
+    // A map needs no results from other groups, so it has a thread for each iteration if it can.
+    const allowed = l.target.language === "wgsl" ? Math.min(this.groups * 64, 2 ** 16 - 1) : Infinity;
+    const most = Math.min(allowed, Math.floor(2 ** 30 / groupSize));
+    const needed = ceilDiv(b, count, groupSize);
+    const groups = b.op("min", needed, this.limited(par, most, groupSize));
     l.launch(purpose, { groups, groupSize }, par, () => {
       const first = mulAdd(b, b.builtin("groupId"), groupSize, b.builtin("localId"));
-      strided(b, first, b.op("mul", b.builtin("groupCount"), groupSize), count, [], (index) =>
-        new Tidier(b).inline(par.blocks[0], [index]),
-      );
+      const visit = (index: Atom): Atom[] => new Tidier(b).inline(par.blocks[0], [index]);
+      const inStrides = (): readonly Atom[] =>
+        strided(b, first, b.op("mul", b.builtin("groupCount"), groupSize), count, [], visit);
+      const once = (): Atom[] => (b.when(b.op("lt", first, count), () => visit(first)), []);
+      // Without the loop, an OpenCL compiler sees that neighbouring threads read neighbouring elements.
+      if (l.target.language === "opencl" && isSmall(par))
+        b.if(b.op("le", needed, b.builtin("groupCount")), once, inStrides);
+      else inStrides();
     });
   }
 
@@ -81,6 +88,8 @@ export class GpuSchedule implements Schedule {
     const { l } = this;
     const [{ params, stmts }] = par.blocks;
     const { groupSize, allowance } = this.fit(stmts.filter(({ kind }) => kind === "par"));
+    // OpenCL compilers unroll by themselves.
+    const unrolled = l.target.language === "wgsl" ? 4 : 1;
     const groups = l.b.op(
       "min",
       par.args[0],
@@ -98,7 +107,7 @@ export class GpuSchedule implements Schedule {
           const known =
             stmts.slice(0, at).every(({ kind }) => kind === "prim" || kind === "par") &&
             sliceFor(stmts, stmt.args).every(({ kind }) => kind === "prim");
-          r.bind(stmt.out, new Cooperation(group, r, stmt, allowance).run(known));
+          r.bind(stmt.out, new Cooperation(group, r, stmt, allowance, unrolled).run(known));
           from = at + 1;
         });
         group.first(() => r.stmts(stmts.slice(from)));

@@ -21,6 +21,7 @@ import { tileGrid, type Tile, type TileGrid } from "../tile-grid.js";
 import { Group, localBytes, newLocal } from "./group.js";
 
 const MOST_GROUPS = 2 ** 15;
+const USUAL_SIDE = 16;
 
 function launchTiles(
   l: Launcher,
@@ -99,7 +100,7 @@ export function transposedTiles(l: Launcher, groupSize: () => number, nest: Nest
 
 /**
  * A group of `side` × `side` threads computes a tile `each` times as wide and as high, every thread holding
- * `each` × `each` results in registers. The loop advances `side` rounds at a time, through local memory.
+ * `each` × `each` results in registers. The loop advances `depth` rounds at a time, through local memory.
  */
 class ProductTile {
   private readonly span: number;
@@ -109,12 +110,13 @@ class ProductTile {
     private readonly product: Product,
     private readonly side: number,
     private readonly each: number,
+    private readonly depth: number,
   ) {
     this.span = side * each;
     this.panels = new Map(
       [...product.byRow, ...product.byColumn].map((staged) => [
         staged,
-        newLocal(staged.load.out[0], side * (this.span + 1)),
+        newLocal(staged.load.out[0], depth * (this.span + 1)),
       ]),
     );
   }
@@ -146,10 +148,10 @@ class ProductTile {
     const count = b.op("max", copies[0].atom(loop.args[0]), 0);
 
     const results = b.loop(
-      ceilDiv(b, count, side),
+      ceilDiv(b, count, this.depth),
       copies.flatMap((r) => r.atoms(loop.args.slice(1))),
       (step, state) => {
-        const rounds = pieceOf(b, step, side, count);
+        const rounds = pieceOf(b, step, this.depth, count);
         for (const staged of byRow)
           this.fill(group, staged, rounds, tile.rows.count, (at) => tile.indices(at, int(0)));
         for (const staged of byColumn)
@@ -197,7 +199,7 @@ class ProductTile {
       stridesIn(staged.fetch, staged.fetch.params.slice(-1)),
       staged.load.args[0],
     );
-    if (alongLoop) shareSquare(group, [count, rounds.count], this.side, (at, k) => copy(k, at));
+    if (alongLoop) shareSquare(group, [count, rounds.count], this.depth, (at, k) => copy(k, at));
     else shareSquare(group, [rounds.count, count], this.span, copy);
   }
 }
@@ -207,15 +209,15 @@ export function productTiles(l: Launcher, nest: Nest): Tiling | undefined {
   if (!product) return undefined;
   const launch = (): void => {
     const bulk = Math.max(product.loop.out.length, sizeOf(product.body.stmts) / 32);
-    const each = bulk <= 1 ? 4 : bulk <= 4 ? 2 : 1;
+    const most = Math.floor(Math.sqrt(l.target.maxGroupSize));
+    // A device of small groups makes up its tiles with more registers, and more rounds between barriers.
+    const few = most < USUAL_SIDE;
+    const each = bulk <= 1 ? (few ? 8 : 4) : bulk <= 4 ? 2 : 1;
     const bytes = localBytes([...product.byRow, ...product.byColumn].map(({ load }) => load.out[0]));
-    const side = tileSide(
-      l,
-      16,
-      Math.floor(Math.sqrt(l.target.maxGroupSize)),
-      (side) => side * (side * each + 1) * bytes,
-    );
-    const tile = new ProductTile(product, side, each);
+    const depthFor = (side: number): number => (few ? 4 * side : side);
+    const usual = Math.min(USUAL_SIDE, 2 ** Math.floor(Math.log2(most)));
+    const side = tileSide(l, usual, most, (side) => depthFor(side) * (side * each + 1) * bytes);
+    const tile = new ProductTile(product, side, each, depthFor(side));
     const purpose = { label: "tiled_reduce", summary: "map-map-reduce, tiled in local memory and registers" };
     launchTiles(l, purpose, tileGrid(l, nest, int(side * each), int(side * each)), side * side, (group, at) =>
       tile.run(group, at),
