@@ -117,7 +117,9 @@ function scalarCost(stmts: readonly Stmt[], costOfPar: (par: Par) => number): nu
   const ofStmt = (stmt: Stmt): number => {
     if (stmt.kind === "par") return costOfPar(stmt);
     const inside = stmt.blocks.reduce((sum, block) => sum + scalarCost(block.stmts, costOfPar), 0);
-    if (stmt.kind === "loop" || stmt.kind === "repeat") return tripsOf(stmt) * (inside + 2);
+    if (stmt.kind === "loop") return tripsOf(stmt) * (inside + 2);
+    // Each round waits for the last, and the branch that ends it is hard to predict.
+    if (stmt.kind === "repeat") return 3 * tripsOf(stmt) * (inside + 2);
     if (stmt.kind === "if") return 2 + inside / 2;
     return (
       inside + (stmt.kind === "accumulate" || stmt.kind === "pack" ? 3 : isSink(stmt) ? 0 : weightOf(stmt))
