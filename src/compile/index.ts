@@ -17,6 +17,7 @@ import { lower } from "../passes/lower/index.js";
 import { insertFrees } from "../passes/memory/free.js";
 import { reuseMemory } from "../passes/memory/reuse.js";
 import { buffersAt, rebodied } from "../passes/routine.js";
+import { speculate } from "../passes/speculate.js";
 import { schedule } from "../schedules/index.js";
 import { Knobs } from "../schedules/knobs.js";
 import { prune } from "../simplify/prune.js";
@@ -49,7 +50,8 @@ export function compile(program: Program, target: Target, tuning: Tuning, option
   const given = inputs.flatMap(({ value, shape }) => [value, ...shape]);
   const after = (pass: string, stage: Stage, body: Block): Block => {
     options.trace?.(pass, printBlock(body));
-    if (options.verify) verify(body, given, stage, pass);
+    // A stray variable in a kernel becomes an argument of its launch, so checking the plan catches them all.
+    if (options.verify || stage === "plan") verify(body, given, stage, pass);
     return body;
   };
   const gpu = target.schedule === "gpu";
@@ -59,7 +61,8 @@ export function compile(program: Program, target: Target, tuning: Tuning, option
     tears: (type: keyof typeof BYTES): boolean => target.language === "wgsl" && BYTES[type] === 8,
     atomicHistograms: gpu,
   };
-  const desugared = after("desugar", "fused", desugar(program, contention));
+  const lifted = { ...program, body: speculate(program.body) };
+  const desugared = after("desugar", "fused", desugar(lifted, contention));
   const fused = after("fuse", "fused", fuse(desugared, inputs));
   const moved = after("hoist", "fused", delayUpdates(hoist(fused)));
 

@@ -61,6 +61,7 @@ export function checkValue({ type, shape, data }: DataValue): void {
   const refuse = (problem: string): never => {
     throw new ArgumentError(`Cannot write this value: ${problem}.`);
   };
+  if (type === undefined) refuse("expected one value, as { type, shape, data }");
   if (!isScalarName(type)) refuse(unknownType(type));
   const problem = Array.isArray(shape) ? shapeProblem(shape) : "its shape must be an array, [] for a scalar";
   if (problem) refuse(problem);

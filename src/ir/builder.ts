@@ -32,6 +32,8 @@ export type Sketch = Sparse<Stmt>;
 export type Entrance =
   | { readonly kind: "indexed"; readonly count: Atom }
   | { readonly kind: "repeated" }
+  /** A sink's operator, which is also run away from its `par`. */
+  | { readonly kind: "operator" }
   | { readonly kind: "branch"; readonly test: Atom; readonly holds: boolean }
   | { readonly kind: "once" };
 
@@ -176,7 +178,7 @@ export class Builder {
 
   operator(like: readonly ValueType[], body: (left: Var[], right: Var[]) => readonly Atom[]): Block {
     const [left, right] = [like.map(varLike), like.map(varLike)];
-    return this.block([...left, ...right], () => body(left, right), { kind: "repeated" });
+    return this.block([...left, ...right], () => body(left, right), { kind: "operator" });
   }
 
   index(array: Atom, index: Atom): Atom {

@@ -7,7 +7,7 @@ import { Rewriter } from "./rewriter.js";
 import { freeVars, sliceFor } from "./walk.js";
 
 export const copyOperator = (b: Builder, operator: Block): Block =>
-  new Rewriter(b).block(operator, { kind: "repeated" });
+  new Rewriter(b).block(operator, { kind: "operator" });
 
 /** An operator that applies `op` to one pair of scalars. */
 export const plainOperator = (b: Builder, op: Op, like: Atom): Block =>

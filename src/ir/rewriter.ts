@@ -7,6 +7,8 @@ import { varLike, type Atom, type Block, type Stmt, type Var } from "./nodes.js"
 export function entranceOf(kind: Stmt["kind"], args: readonly Atom[], k: number): Entrance {
   if (kind === "if") return { kind: "branch", test: args[0], holds: k === 0 };
   if (kind === "guard") return { kind: "once" };
+  if (kind === "fold" || kind === "prefix" || kind === "combine" || kind === "accumulate")
+    return { kind: "operator" };
   const indexed = kind === "loop" || kind === "par" || kind === "tabulate" || kind === "bucket";
   return indexed ? { kind: "indexed", count: args[0] } : { kind: "repeated" };
 }

@@ -5,6 +5,7 @@ import type { Atom, Block, Stmt, ValueType } from "./nodes.js";
 import { resultType } from "./ops.js";
 import { printBlock } from "./print.js";
 import { entriesOf, isSink, SLOT_LAYOUTS, slotCount } from "./slots.js";
+import { freeVars } from "./walk.js";
 
 export type Stage = "traced" | "fused" | "loops" | "scheduled" | "kernel" | "plan";
 
@@ -97,6 +98,8 @@ export function verify(body: Block, free: readonly Atom[], stage: Stage, pass: s
       if (!allowed.has(stmt.kind)) fail(`the ${stage} stage holds a ${stmt.kind}`, [stmt]);
       if (stmt.args.some(unbound)) fail("a variable is out of scope", [stmt]);
       if (isSink(stmt) && stmt.kind !== "accumulate" && parent?.kind !== "par") fail("a stray sink", [stmt]);
+      const captures = (): boolean => stmt.blocks.flatMap(freeVars).some((v) => bound.includes(v));
+      if (isSink(stmt) && parent?.kind === "par" && captures()) fail("an operator uses its body", [stmt]);
       if (typeFault(stmt, stage)) fail("types disagree", [stmt]);
       for (const inner of stmt.blocks) visit(inner, stmt);
       stmt.out.forEach(bind);

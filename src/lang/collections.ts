@@ -8,7 +8,7 @@ import { TracedCollection } from "./habits.js";
 import { reduce, reduceByIndex, reduceWith, scan, type Operator } from "./folds.js";
 import { flat, raggedRow, rowCount, split, toRagged } from "./ragged.js";
 import { computed, TracedScalar } from "./scalar.js";
-import { asOneOperation, makeOperations, misuse, operation } from "./site.js";
+import { asOneOperation, makeOperations, misuse, operation, refuseExtra } from "./site.js";
 import { checkIndex } from "./sizes.js";
 import { tracer } from "./tracer.js";
 import { scalar, schemaOf, type ArrayTree, type RaggedTree, type Tree } from "./tree.js";
@@ -152,7 +152,8 @@ export class TracedArray extends TracedCollection {
     return wrap(transpose(withRows(own(this), "transpose")));
   }
 
-  flat(): unknown {
+  flat(...extra: unknown[]): unknown {
+    refuseExtra("flat", extra, 0);
     return wrap(flat(withRows(own(this), "flat")));
   }
 
@@ -161,19 +162,23 @@ export class TracedArray extends TracedCollection {
     return wrap(unflat(own(this), indexAtom(rows, what), indexAtom(columns, what)));
   }
 
-  sum(): unknown {
+  sum(...extra: unknown[]): unknown {
+    refuseExtra("sum", extra, 0);
     return computed(reduceWith(own(this), "add", constant(typeOfNumbers(this, "sum"), 0)));
   }
 
-  product(): unknown {
+  product(...extra: unknown[]): unknown {
+    refuseExtra("product", extra, 0);
     return computed(reduceWith(own(this), "mul", constant(typeOfNumbers(this, "product"), 1)));
   }
 
-  min(): unknown {
+  min(...extra: unknown[]): unknown {
+    refuseExtra("min", extra, 0);
     return computed(reduceWith(own(this), "min", extremes(typeOfNumbers(this, "min"))[1]));
   }
 
-  max(): unknown {
+  max(...extra: unknown[]): unknown {
+    refuseExtra("max", extra, 0);
     return computed(reduceWith(own(this), "max", extremes(typeOfNumbers(this, "max"))[0]));
   }
 
@@ -234,7 +239,8 @@ export class TracedRagged extends TracedCollection {
     return wrap(toRagged(eachRow(this, f, "mapRagged", arrayTree)));
   }
 
-  flat(): unknown {
+  flat(...extra: unknown[]): unknown {
+    refuseExtra("flat", extra, 0);
     return wrap(ownRows(this).items[1]);
   }
 

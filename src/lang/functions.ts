@@ -4,7 +4,7 @@ import type { Atom } from "../ir/nodes.js";
 import { generate, NO_FIELDS, zipArrays } from "./arrays.js";
 import { wrap } from "./collections.js";
 import { TracedScalar } from "./scalar.js";
-import { misuse, operation } from "./site.js";
+import { misuse, operation, refuseExtra } from "./site.js";
 import { checkedSize } from "./sizes.js";
 import { leavesOf, list, mapChildren, scalar } from "./tree.js";
 import type { Arr, I32, Index, Numeric, Value } from "./types.js";
@@ -51,7 +51,9 @@ export const unzip = operation(<T extends object>(array: Arr<T>): { [K in keyof 
 });
 
 function operator(name: "add" | "mul" | "min" | "max"): <N extends Numeric>(a: N, b: N) => N {
-  return operation(<N extends Numeric>(a: N, b: N): N => {
+  return operation(<N extends Numeric>(a: N, b: N, ...more: unknown[]): N => {
+    // JavaScript's own `reduce` adds an index and its array.
+    if (!Array.isArray(more[1])) refuseExtra(name, [a, b, ...more], 2);
     const what = `The first operand of \`${name}\``;
     const first =
       a instanceof TracedScalar || !(b instanceof TracedScalar)

@@ -11,6 +11,11 @@ const traps: ProxyHandler<object> = {
   get: operation((target, key, receiver) => {
     if (isIndexKey(key)) misuse(`A traced array cannot be indexed with [${key}]. Use xs.get(${key}).`);
     if (typeof key === "string" && key in Array.prototype && !(key in target)) {
+      if ("offsets" in receiver) {
+        misuse(
+          `A ragged array has no \`${key}\`. rows.map((row) => row) gives an ordinary array of its rows.`,
+        );
+      }
       misuse(`This traced array has no \`${key}\`. Use \`map\`, \`reduce\`, \`get\`, \`with\` or \`loop\`.`);
     }
     return Reflect.get(target, key, receiver);

@@ -5,7 +5,7 @@ import { site } from "./site.js";
 import { check, message, op, tracer } from "./tracer.js";
 import { childrenOf, list, mapChildren, scalar, type Tree } from "./tree.js";
 
-const USE_RAGGED = "For rows of differing lengths, use `mapRagged`.";
+const USE_RAGGED = "For rows of differing lengths, use `mapRagged`, which allows them at one level.";
 
 /** The same value with every level exact. `user` names what needs that. */
 export function rectangular<T extends Tree>(tree: T, user: string): T {

@@ -4,7 +4,7 @@ import { constant, type Atom } from "../ir/nodes.js";
 import { FLOAT_FUNCTIONS, resultType, type Op } from "../ir/ops.js";
 import { isFloat, isInteger, isSigned, type ScalarName } from "../ir/scalars.js";
 import { fold } from "./folder.js";
-import { mark, misuse, operation } from "./site.js";
+import { mark, misuse, operation, refuseExtra } from "./site.js";
 import { activeTracer, check, message, tracer } from "./tracer.js";
 import { scalar, type ScalarTree } from "./tree.js";
 import { open, Symbolic, typedAtom } from "./values.js";
@@ -24,6 +24,7 @@ export const atomOf = (value: TracedScalar): Atom => (open(value) as ScalarTree)
 
 interface Method {
   readonly suits: (type: ScalarName) => boolean;
+  readonly operands: number;
   readonly emit: (x: Atom, y: unknown, z: unknown) => Atom;
 }
 
@@ -36,7 +37,8 @@ function methods<Name extends string>(
   suits: Method["suits"],
   emit: (name: Name, x: Atom, y: unknown, z: unknown) => Atom,
 ): [string, Method][] {
-  return names.map((name) => [name, { suits, emit: (x, y, z) => emit(name, x, y, z) }]);
+  const operands = emit.length - 2;
+  return names.map((name) => [name, { suits, operands, emit: (x, y, z) => emit(name, x, y, z) }]);
 }
 
 const operand = (name: string, x: Atom, y: unknown): Atom =>
@@ -98,15 +100,17 @@ export class TracedScalar extends Symbolic {
   }
 
   static {
-    const define = (key: PropertyKey, body: (this: TracedScalar, y: unknown, z: unknown) => unknown): void =>
+    const define = (key: PropertyKey, body: (this: TracedScalar, ...args: unknown[]) => unknown): void =>
       void Object.defineProperty(this.prototype, key, { value: operation(body) });
-    for (const [name, { suits, emit }] of METHODS) {
-      define(name, function (y, z) {
+    for (const [name, { suits, operands, emit }] of METHODS) {
+      define(name, function (...args) {
+        refuseExtra(name, args, operands);
+        if (name === "xor" && this.type === "bool") misuse("`xor` is not defined on bool. Use a.ne(b).");
         if (!suits(this.type)) {
           const example = suits("f32") ? "f32" : "i32";
           misuse(`\`${name}\` is not defined on ${this.type}. Convert the value first, as in ${example}(x).`);
         }
-        return computed(emit(atomOf(this), y, z));
+        return computed(emit(atomOf(this), args[0], args[1]));
       });
     }
     define(Symbol.toPrimitive, () =>

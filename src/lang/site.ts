@@ -105,3 +105,10 @@ export const withSite = (message: string, where: string): string =>
 export function misuse(message: string): never {
   throw new TraceError(withSite(message, site()));
 }
+
+/** JavaScript would drop them unseen, though `Math.max` and `Array.flat` take more. */
+export function refuseExtra(name: string, args: readonly unknown[], most: number): void {
+  if (args.length <= most) return;
+  const taken = ["no arguments", "one argument", "two arguments"][most];
+  misuse(`\`${name}\` takes ${taken}, but was given ${args.length}.`);
+}

@@ -106,13 +106,12 @@ function hoistFrom(loop: Stmt): readonly Stmt[] {
   const firstCheck = movable.findIndex((stmt) => !isInvariant.has(stmt) && containsKind([stmt], "check"));
   const mayHang = (stmt: Stmt): boolean =>
     containsKind([stmt, ...sliceFor(invariant, usedBy(stmt))], "repeat");
+  const isArithmetic = (stmt: Stmt): boolean =>
+    stmt.kind === "check" && sliceFor(invariant, stmt.args).every(({ kind }) => kind === "prim");
+  const mayMove = (stmt: Stmt, at: number): boolean =>
+    at < movable.length ? firstCheck < 0 || at < firstCheck || !mayHang(stmt) : isArithmetic(stmt);
   const hoisted = new Set(
-    movable.filter(
-      (stmt, at) =>
-        isInvariant.has(stmt) &&
-        isWorthHoisting(stmt) &&
-        !(firstCheck >= 0 && firstCheck < at && mayHang(stmt)),
-    ),
+    body.stmts.filter((stmt, at) => isInvariant.has(stmt) && isWorthHoisting(stmt) && mayMove(stmt, at)),
   );
   const stepping = new SteppingChecks(body, varying, binders);
   const checks = new Set(movable.filter((stmt) => !hoisted.has(stmt) && stepping.includes(stmt)));

@@ -14,7 +14,7 @@ import {
   type Stmt,
   type Var,
 } from "../ir/nodes.js";
-import { sinksByResult } from "../ir/slots.js";
+import { isSink, sinksByResult } from "../ir/slots.js";
 import { assigns, freeVars, walk } from "../ir/walk.js";
 
 /** Buffers that one statement addresses together, and which therefore share a layout. */
@@ -23,11 +23,11 @@ interface Family {
   readonly start: Var;
 }
 
-/** What an inner `par` allocates is private to its own iterations, and is left for the next level. */
+/** What an inner `par` or an operator allocates is private to each of its own runs. */
 function rowBuffers(stmts: readonly Stmt[]): Buffer[] {
   return stmts.flatMap((stmt) => {
     if (assigns(stmt)) return stmt.buffers[0];
-    return stmt.kind === "par" ? [] : stmt.blocks.flatMap((block) => rowBuffers(block.stmts));
+    return stmt.kind === "par" || isSink(stmt) ? [] : stmt.blocks.flatMap((block) => rowBuffers(block.stmts));
   });
 }
 

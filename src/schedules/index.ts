@@ -14,12 +14,12 @@ import { CpuSchedule } from "./cpu/index.js";
 import { Flattener, type HostCode } from "./flatten.js";
 import { GpuSchedule } from "./gpu/index.js";
 import type { Knobs } from "./knobs.js";
-import { isOutside, Launcher, type Host } from "./launcher.js";
+import { Launcher, type Host } from "./launcher.js";
 import { launchAlone, steadyState } from "./lone-loop.js";
 import { hasParallel } from "./nest.js";
 import type { Schedule } from "./schedule.js";
 import { Unroller } from "./unroll.js";
-import { workOf } from "./work.js";
+import { workOfRound } from "./work.js";
 
 /** A larger loop makes a kernel that takes longer to build than its launches would to run. */
 const LARGEST_LONE_LOOP = 64;
@@ -84,7 +84,7 @@ class HostScheduler extends Tidier implements HostCode {
     const summary =
       "a loop whose rounds have this many operations launches each; a smaller one runs in one thread";
     const threshold = l.threshold({ label: "suff_loop_par", summary, usual: this.scheduleFor(l).loneWork });
-    const work = b.convert("i32", workOf(b, loop.blocks[0].stmts, isOutside(loop), 1e6));
+    const work = b.convert("i32", workOfRound(b, loop));
     return l.versions(
       threshold,
       b.op("min", work, MAX_SIZE - 1),

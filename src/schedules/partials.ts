@@ -34,7 +34,7 @@ export class Partials {
   fold(r: Rewriter, values: readonly Atom[]): readonly Atom[] {
     return fold(
       this.l.b,
-      r.block(this.operator, { kind: "repeated" }),
+      r.block(this.operator, { kind: "operator" }),
       r.atoms(this.neutral),
       values,
       this.commutative,

@@ -1,8 +1,10 @@
 // A rough count of the operations that some code runs, worked out on the host before it does.
 
 import type { Builder } from "../ir/builder.js";
+import { editStmts } from "../ir/edit.js";
 import { constant, type Atom, type Stmt } from "../ir/nodes.js";
-import { isLoop } from "../ir/walk.js";
+import { Rewriter } from "../ir/rewriter.js";
+import { isLoop, usedBy, walk } from "../ir/walk.js";
 import { weightOf } from "../kernel/vectorise/choice.js";
 
 /** An f32. A loop whose count is not `known` is taken to run `guess` times. */
@@ -29,4 +31,28 @@ export function workOf(
     },
     constant("f32", fixed),
   );
+}
+
+/** Of one round of a loop. Sizes that follow its index are taken at the middle round, and others to be large. */
+export function workOfRound(b: Builder, loop: Stmt): Atom {
+  const [{ params, stmts }] = loop.blocks;
+  const known = new Set<Atom>(usedBy(loop));
+  const middle = new Rewriter(b);
+  if (loop.kind === "loop") {
+    middle.bind([params[0]], [b.op("shr", loop.args[0], 1)]);
+    known.add(params[0]);
+  }
+  const isKnown = (atom: Atom): boolean => atom.kind === "const" || known.has(atom);
+  walk(stmts, (stmt) => {
+    if (stmt.kind !== "prim" || !stmt.args.every(isKnown)) return;
+    middle.stmts([stmt]);
+    known.add(stmt.out[0]);
+  });
+  const sized = editStmts(stmts, (stmt) => {
+    if (!isLoop(stmt) || stmt.kind === "repeat" || !isKnown(stmt.args[0])) return stmt;
+    const count = middle.atom(stmt.args[0]);
+    known.add(count);
+    return { ...stmt, args: [count] };
+  });
+  return workOf(b, sized, isKnown, 1e6);
 }

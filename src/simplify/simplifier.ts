@@ -49,6 +49,8 @@ export class Simplifier extends Builder implements Knowledge {
   private readonly depths: Map<Atom, number> = new Map();
   private readonly binders: Map<Atom, Stmt> = new Map();
   private readonly entrances: Entrance["kind"][] = [];
+  /** One more than the depth of the innermost open operator, or 0. */
+  private operatorLevel: number = 0;
   private readonly available: ScopedMap<string, readonly Atom[]> = new ScopedMap();
   private readonly truths: ScopedMap<Atom, boolean> = new ScopedMap();
   private readonly ranges: Ranges = new Ranges((atom) => this.primOf(atom));
@@ -100,7 +102,10 @@ export class Simplifier extends Builder implements Knowledge {
         this.ranges.learn(int(0), 0, params[0], depth);
         this.ranges.learn(params[0], 1, entrance.count, depth);
       }
+      const { operatorLevel } = this;
+      if (entrance?.kind === "operator") this.operatorLevel = depth + 1;
       const results = body();
+      this.operatorLevel = operatorLevel;
       this.available.close(depth);
       this.truths.close(depth);
       this.ranges.close(depth);
@@ -154,7 +159,9 @@ export class Simplifier extends Builder implements Knowledge {
 
   /** Places a pure statement, unless an equal one is in scope. */
   protected share(stmt: Stmt, name: string, depth: number): readonly Atom[] {
-    const key = keyFor(name, stmt.out[0].type, stmt.args);
+    // An operator may use nothing of its `par`'s body, so what it cannot hoist it does not share.
+    const apart = this.operatorLevel > 0 && depth >= this.operatorLevel - 1;
+    const key = keyFor(apart ? `${this.operatorLevel} ${name}` : name, stmt.out[0].type, stmt.args);
     const found = this.available.get(key);
     if (found) return found;
     this.available.set(key, stmt.out, depth);

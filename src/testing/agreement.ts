@@ -12,6 +12,8 @@ export type Outcome = readonly Leaf[] | ProgramError;
 const DISTURBED_RUNS = 20;
 /** A result may be this many times further off than any disturbed run was. */
 const MARGIN = 8;
+/** Below this, floats lose digits, and a GPU may take them as zero. */
+const SMALLEST_NORMAL = { f32: 2 ** -126, f64: 2 ** -1022 } as const;
 
 export function outcomeOf(run: () => readonly Leaf[]): Outcome {
   try {
@@ -36,14 +38,19 @@ export function distance(a: ScalarValue, b: ScalarValue): number {
 type Witness<T> = (test: (disturbed: T) => boolean) => boolean;
 
 /** `actual`, with each value that is near enough replaced by the expected one. */
-function forgive(actual: Leaf, expected: Leaf, tolerance: number, someRun: Witness<Leaf>): Leaf {
+function forgive(
+  actual: Leaf,
+  expected: Leaf,
+  [tolerance, floor]: readonly number[],
+  someRun: Witness<Leaf>,
+): Leaf {
   const isReshaped = (other: Leaf): boolean => shapeOf(other) !== shapeOf(expected);
   if (isReshaped(actual)) return someRun(isReshaped) ? expected : actual;
   const [got, wanted] = [valuesOf(actual), valuesOf(expected)];
 
   function isNear(i: number): boolean {
     const error = distance(got[i], wanted[i]);
-    if (error === 0 || (error < Infinity && error <= tolerance * Math.abs(Number(wanted[i])))) return true;
+    if (error <= floor || (error < Infinity && error <= tolerance * Math.abs(Number(wanted[i])))) return true;
     return someRun((other) => isReshaped(other) || error <= MARGIN * distance(valuesOf(other)[i], wanted[i]));
   }
 
@@ -77,6 +84,8 @@ export function withoutRounding(
   return outputsOf(program.body).map(({ value: { type } }, k) => {
     const someLeaf: Witness<Leaf> = (test) =>
       someRun((other) => !(other instanceof ProgramError) && test(other[k]));
-    return forgive(actual[k], expected[k], isFloat(type) ? tolerances[type] : 0, someLeaf);
+    if (!isFloat(type)) return forgive(actual[k], expected[k], [0, 0], someLeaf);
+    const floor = tolerances[type] > 0 && rounds(program) ? SMALLEST_NORMAL[type] : 0;
+    return forgive(actual[k], expected[k], [tolerances[type], floor], someLeaf);
   });
 }

@@ -9,6 +9,7 @@ import { arbitraryArguments, type ArgumentOptions } from "./arbitraries.js";
 import { describeDifference, firstDifference } from "./compare.js";
 import { LawWatcher } from "./laws.js";
 import { CHECK_OPTIONS, checkOptions, type CheckOptions } from "./options.js";
+import { mayLeaveRange } from "./range.js";
 import { tolerancesOf } from "./rounding.js";
 import { search, type Trial } from "./search.js";
 import { show } from "./show.js";
@@ -54,6 +55,7 @@ export async function checkAgainstReference<P extends unknown[], R>(
     const remaining = withoutRounding(program, inputs, tolerances, [actual, expected]);
     const difference = firstDifference(valueOf(remaining), valueOf(expected));
     if (!difference) return undefined;
+    if (!(actual instanceof ProgramError) && mayLeaveRange(program, inputs, actual)) return undefined;
     return [
       `differs on ${backend}: ${describeDifference(difference)}`,
       `Arguments: ${show(args)}`,

@@ -1,7 +1,8 @@
 // Programs that sit on the edge of what an optimisation may do.
 
 import { expect, test } from "vitest";
-import { add, array, assert, cond, entry, f32, i32, iota, loop, loopWhile, ProgramError } from "kenaz";
+import { add, array, arrayOf, assert, cond, entry, f32, i32, iota, loop, loopWhile } from "kenaz";
+import { ProgramError, replicate, tabulate, zip } from "kenaz";
 import type { Arr, I32 } from "kenaz";
 import { compiledBackends } from "../support/backends.js";
 import { integers, range } from "../support/data.js";
@@ -48,6 +49,29 @@ const NESTS = [
         () => row.scan(add, 0).get(1),
       ),
     ),
+  ),
+  onGrid("a map that reads a kept array at other indices", (rows) => {
+    const squares = rows.flat().map((x) => x.mul(x));
+    return [squares, squares.map((x, i) => x.sub(squares.get(i.add(1).mod(squares.length))))];
+  }),
+  onGrid("an operator that reads what its elements read", (rows) => {
+    const cap = () => rows.get(0).get(0).abs().add(20);
+    const capped = (a: I32, b: I32) => a.add(b).min(cap());
+    const terms = (row: Arr<I32>) => row.map((x) => x.abs().min(cap()));
+    return [terms(rows.flat()).scan(capped, 0), rows.map((row) => terms(row).reduce(capped, 0))];
+  }),
+  onGrid("an array private to a histogram's operator", (rows) =>
+    rows.map((row) => {
+      const plus = (a: I32, b: I32) => arrayOf(a, b, a).with(1, a).get(b.and(1)).add(b);
+      const four = tabulate(4, (j) => row.get(j));
+      const bins = replicate(3, i32(0)).reduceByIndex(
+        plus,
+        0,
+        four.map((x) => x.mod(3)),
+        four,
+      );
+      return row.map((x) => bins.get(x.mod(3))).sum();
+    }),
   ),
   onGrid("an array that every lane copies", (rows) => {
     const shared = rows.get(1).scan(add, 0);
@@ -115,7 +139,95 @@ const rounds = entry("rounds", [array(i32, "n", "m"), i32], (rows, times) =>
   rows.map((row) => loop(times, row, (state) => state.map((x) => x.add(state.get(0))))),
 );
 
+const rowWalks = entry("rowWalks", [array(i32, "n", "m"), array(i32)], (rows, picks) =>
+  picks.map((j) =>
+    loop(rows.get(0).length, i32(0), (sum, k) =>
+      rows.get(0).slice(sum.min(0), rows.length).length.add(sum).add(rows.get(j).get(k)),
+    ),
+  ),
+);
+
+const provedLate = entry("provedLate", [array(i32), array(i32)], (picks, ys) => [
+  zip(picks, picks.scan(add, 0)).map(([j, sum]) =>
+    assert(sum.ne(-1).and(j.ge(0)).and(j.lt(ys.length)), "bad", sum),
+  ),
+  picks.filter((j) => ys.get(j).gt(3)),
+]);
+
+const neverStops = entry(
+  "neverStops",
+  [array(i32)],
+  (start) =>
+    loopWhile(
+      [start, i32(0)],
+      ([, i]) => i.ne(7),
+      ([xs, i]) => [xs.map((x) => assert(x.lt(20), "too big", x.add(1))), i.add(2)],
+    )[0],
+);
+
+const emptyRows = entry("emptyRows", [array(i32), i32], (xs, width) =>
+  xs.map((x) => {
+    const { length } = xs.slice(x.min(0), xs.length.sub(1));
+    return tabulate(width, (j) => j.add(length));
+  }),
+);
+
+const lookups = entry("lookups", [array(i32), array(i32, 256), i32, i32], (xs, table, times, steps) =>
+  xs.map((x, i) =>
+    loop(times, x, (outer) => loop(steps, outer, (sum, k) => sum.add(table.get(i.add(k).and(255))))),
+  ),
+);
+
+const shares = entry("shares", [array(i32)], (xs) =>
+  xs.map((x) =>
+    cond(
+      x.gt(0),
+      () => x.sub(xs.max()),
+      () => i32(0),
+    ),
+  ),
+);
+
+const windows = entry("windows", [array(i32)], (start) =>
+  loop(start.length, start, (xs, i) => xs.with(i, xs.slice(i.sub(3).max(0), i.add(1)).sum())),
+);
+
 onEachBackend((on) => {
+  test("a row is not packed before its index is checked", async () => {
+    await expect(on.ctx.run(rowWalks, grid(8, 20), Array(64).fill(2e7))).rejects.toThrow(ProgramError);
+  });
+
+  test("a filter does not rely on a check that waits for a scan", async () => {
+    const picks = integers(300_000, 0, 9).with(777, 5e8);
+    await expect(on.ctx.run(provedLate, picks, range(10))).rejects.toThrow(ProgramError);
+  });
+
+  test("a failed check ends a loop that the host counts", async () => {
+    await expect(on.ctx.run(neverStops, new Int32Array(100_000))).rejects.toThrow("too big");
+  });
+
+  test("a negative size is reported though no element is made", async () => {
+    await expect(on.ctx.run(emptyRows, [1, 2, 3], -1)).rejects.toThrow(ProgramError);
+  });
+
+  test("a long loop over a small table takes no memory for its length", async () => {
+    const ctx = on.fresh({ memoryLimit: 2 ** 20 });
+    const sums = await ctx.run(lookups, new Int32Array(16), Array(256).fill(1), 2, 100_000);
+    expectSame(sums, new Int32Array(16).fill(200_000));
+  });
+
+  test("a reduction under a branch is made once, ahead of the map", async () => {
+    const ctx = on.fresh();
+    expectSame(await ctx.run(shares, [3, -1, 7]), Int32Array.of(-4, 0, 0));
+    expect(await ctx.explain(shares)).not.toContain("nested_map");
+  });
+
+  test("a loop over short windows runs in one launch", async () => {
+    const [ctx, xs] = [on.fresh(), integers(5000, -9, 9)];
+    expectSame(await ctx.run(windows, xs), await reference.run(windows, xs));
+    expect((await ctx.report()).launches).toBe(1);
+  });
+
   test.each(NESTS.map((nest) => ({ name: nest.name, nest })))("$name, in every version", async ({ nest }) => {
     const input = grid(3, 21);
     const expected = await reference.run(nest, input);

@@ -205,3 +205,18 @@ onEachBackend(
   },
   compiledBackends.filter(({ backend }) => backend === "cpu"),
 );
+
+describe("products of floats", () => {
+  const products = onFloats((xs) => xs.scan((a, b) => a.mul(b), 1));
+
+  test("pass though regrouping them underflows or overflows", async () => {
+    const ctx = newContext(newConfig({ backend: "cpu" }));
+    expect(await messageOf(checkAgainstReference(ctx, products, { seed }))).toBe("passed");
+    await ctx.free();
+  });
+
+  test("still fail where they are wrong", async () => {
+    const late = onFloats((xs) => xs.scan((a, b) => a.mul(b), 1, { exclusive: true }));
+    expect(await messageOf(checkAgainstReference(running(late), products, { seed }))).toContain("differs");
+  });
+});

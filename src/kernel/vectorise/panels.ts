@@ -5,7 +5,7 @@ import { built, editStmts, withBody } from "../../ir/edit.js";
 import { statement } from "../../ir/builder.js";
 import { newBuffer, type Atom, type Block, type Buffer, type Stmt } from "../../ir/nodes.js";
 import { Rewriter } from "../../ir/rewriter.js";
-import { assignedBuffers, changedBuffers, freeVars, sliceFor, walk } from "../../ir/walk.js";
+import { assignedBuffers, changedBuffers, containsKind, freeVars, sliceFor, walk } from "../../ir/walk.js";
 import { isScattered, stridesIn, type Strides } from "../strides.js";
 import { stepsWith, transpositionIn } from "./transpose.js";
 
@@ -18,22 +18,18 @@ interface Reread {
   readonly address: readonly Stmt[];
 }
 
-/** The values that the checks in a nest compare. A load whose address uses none does not rely on them. */
-function comparedIn(nest: Stmt): Set<Atom> {
-  const [prims, tests]: [Stmt[], Atom[]] = [[], []];
-  walk([nest], (stmt) =>
-    stmt.kind === "check" ? tests.push(stmt.args[0]) : stmt.kind === "prim" && prims.push(stmt),
-  );
-  return new Set(sliceFor(prims, tests).flatMap(({ out, args }) => (out[0].type === "bool" ? args : [])));
-}
+/** Such an address reads a new element each time, so its panel is no longer than its array. */
+const isLinear = (stmt: Stmt): boolean =>
+  stmt.kind === "prim" && (stmt.op === "add" || stmt.op === "sub" || stmt.op === "mul");
 
 function rereadsIn(nest: Stmt, strides: Strides, changed: ReadonlySet<unknown>): Reread[] {
+  // Packing reads ahead of the nest, and so of any check in it.
+  if (containsKind([nest], "check")) return [];
   const inside = new Set<Atom>();
   walk([nest], (stmt) =>
     [...stmt.out, ...stmt.blocks.flatMap(({ params }) => params)].forEach((v) => inside.add(v)),
   );
   const found: Reread[] = [];
-  const compared = comparedIn(nest);
   const visit = (loop: Stmt, outer: readonly Stmt[], prims: readonly Stmt[]): void => {
     if (loop.kind !== "loop" || inside.has(loop.args[0]) || strides.has(loop.args[0])) return;
     const [loops, { stmts }] = [[...outer, loop], loop.blocks[0]];
@@ -47,11 +43,9 @@ function rereadsIn(nest: Stmt, strides: Strides, changed: ReadonlySet<unknown>):
       );
       const along = loops.findLast(({ blocks }) => blocks[0].params[0] === inputs[0]);
       if (inputs.length !== 1 || !along) continue;
-      const checked = [...inputs, ...stmt.args, ...address.flatMap(({ args }) => args)].some((atom) =>
-        compared.has(atom),
-      );
       const ownRow = isScattered(strides, stmt.args[0]) && stepsWith(inputs[0], stmt.args[0], address);
-      if (!checked && (along !== nest || ownRow)) found.push({ load: stmt, loops, along, address });
+      if (address.every(isLinear) && (along !== nest || ownRow))
+        found.push({ load: stmt, loops, along, address });
     }
   };
   visit(nest, [], []);

@@ -3,7 +3,7 @@
 
 import { mulAdd, range } from "../../ir/arithmetic.js";
 import type { Atom, Block, Buffer, Stmt } from "../../ir/nodes.js";
-import { sliceFor } from "../../ir/walk.js";
+import { freeVars, sliceFor } from "../../ir/walk.js";
 import { isScattered, type Strides } from "../strides.js";
 import type { Vectors } from "./values.js";
 
@@ -44,6 +44,7 @@ export function transpositionIn(
     privateBuffers.has(own.buffers[0]) && !privateBuffers.has(shared.buffers[0]) && own.args[0] === params[0];
   if (!fits || !isScattered(strides, place) || !stepsWith(params[0], place, prims)) return undefined;
   const address = { params, stmts: sliceFor(prims, [place]), results: [place] };
+  if (freeVars(address).includes(load.out[0])) return undefined;
   return { inward, own: own.buffers[0], shared: shared.buffers[0], address };
 }
 

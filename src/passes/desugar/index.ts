@@ -33,7 +33,7 @@ class Desugarer extends Tidier<ArraySimplifier> {
     if (stmt.kind === "filter") return c.filter(count, head[1], values);
     if (stmt.kind === "scatter") return c.scatter(count, indices, targets, values, this.contention);
 
-    const operator = this.block(stmt.blocks[0], { kind: "repeated" });
+    const operator = this.block(stmt.blocks[0], { kind: "operator" });
     const operation = { count, element: c.elementOf(values), neutral, operator };
     if (stmt.kind === "reduce") return c.reduceAny(operation, values, stmt.commutative);
     if (stmt.kind === "scan") return c.scanAny(operation, values, stmt.exclusive);

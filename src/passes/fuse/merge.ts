@@ -4,7 +4,7 @@
 import { alias, blockOf, editBlocks, editStmts } from "../../ir/edit.js";
 import { sameAtom, type Atom, type Block, type Stmt } from "../../ir/nodes.js";
 import { hasSink, partsOf, sinksByResult, sinksOf } from "../../ir/slots.js";
-import { dependents, freeVars, loopDepth, sizeOf, usedBy } from "../../ir/walk.js";
+import { containsKind, dependents, freeVars, loopDepth, sizeOf, usedBy } from "../../ir/walk.js";
 import { besideFilter } from "./filtered.js";
 import { Survey } from "./survey.js";
 
@@ -18,7 +18,9 @@ const isNest = (par: Stmt): boolean =>
 function isWorthJoining(survey: Survey, first: Stmt, second: Stmt, feeds: boolean): boolean {
   const pair = [first, second];
   // The inputs of a scan or a filter are needed before any scan beside them has its results.
-  if (feeds && hasSink(first, "prefix") && hasSink(second, "prefix", "compact")) return false;
+  // So are the checks that they rely on.
+  const waits = feeds || containsKind([first], "check");
+  if (waits && hasSink(first, "prefix") && hasSink(second, "prefix", "compact")) return false;
   if (sizeOf([first]) > LARGEST || survey.consumes(first, second) || survey.consumes(second, first))
     return false;
   if (!pair.some(isNest)) return true;

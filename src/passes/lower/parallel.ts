@@ -155,7 +155,7 @@ export class ParLowering {
 
     const put = (buffers: readonly Buffer[], at: Atom, scalars: readonly Atom[]): void => {
       if (sink.kind === "place") return buffers.forEach((buffer, k) => b.store(buffer, at, scalars[k]));
-      const blocks = [l.block(operator, { kind: "repeated" })];
+      const blocks = [l.block(operator, { kind: "operator" })];
       b.add({ kind: "accumulate", args: [ZERO, bins, at, ...neutral, ...scalars], buffers, blocks });
     };
     /** The rows of these fields have one shape. */

@@ -6,7 +6,7 @@ import { scalarFunction } from "../../ir/evaluate.js";
 import { describeFailure } from "../../ir/failure.js";
 import type { Atom, Block, Stmt, StmtOf } from "../../ir/nodes.js";
 import type { ScalarValue } from "../../ir/scalars.js";
-import { nextTurn, wait, type Task } from "../task.js";
+import type { Task } from "../task.js";
 
 /** Holds a variable. Calls on one context never overlap, so a plan needs only one set. */
 export interface Register {
@@ -28,7 +28,11 @@ export class Assembler {
   /** Zero until a loop of the running call first looks at the clock. */
   private sliceStart: number = 0;
 
-  constructor(private readonly hostStep: (stmt: Stmt) => Step = (stmt) => bug(`${stmt.kind} on the host`)) {}
+  /** A long loop runs `pause` once in each slice of time. */
+  constructor(
+    private readonly hostStep: (stmt: Stmt) => Step = (stmt) => bug(`${stmt.kind} on the host`),
+    private readonly pause?: () => Task,
+  ) {}
 
   register(atom: Atom): Register {
     if (atom.kind === "const") return { value: atom.value };
@@ -151,7 +155,7 @@ export class Assembler {
     this.sliceStart ||= now;
     if (now - this.sliceStart < SLICE_MILLISECONDS) return undefined;
     this.sliceStart = 0;
-    return wait(nextTurn());
+    return this.pause?.();
   }
 }
 

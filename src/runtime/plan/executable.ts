@@ -8,7 +8,7 @@ import { BYTES, type ScalarName, type ScalarValue, type TypedArray } from "../..
 import type { Plan } from "../../kernel/plan.js";
 import type { Allocation } from "../memory/heap.js";
 import type { Transfers } from "../memory/transfers.js";
-import type { Task } from "../task.js";
+import { nextTurn, wait, type Task } from "../task.js";
 import { Assembler, type Register, type Step } from "./assembler.js";
 import type { Kernels } from "./kernels.js";
 import type { Launcher } from "./launcher.js";
@@ -22,7 +22,10 @@ const valueOf = (register: Register): ScalarValue => register.value;
 const clear = (slot: Slot): void => slot.clear();
 
 export class Executable {
-  private readonly code: Assembler = new Assembler((stmt) => this.step(stmt));
+  private readonly code: Assembler = new Assembler(
+    (stmt) => this.step(stmt),
+    () => this.pause(),
+  );
   private readonly slots: Map<Buffer, Slot> = new Map();
   private readonly allSlots: readonly Slot[];
   private readonly inputs: readonly Binding[];
@@ -68,6 +71,12 @@ export class Executable {
     } finally {
       this.allSlots.forEach(clear);
     }
+  }
+
+  /** A loop that reads nothing from the device would otherwise go on after a kernel has failed. */
+  private *pause(): Task {
+    yield* this.status.check(this.plan);
+    yield* wait(nextTurn());
   }
 
   private output(binding: Binding): Leaf<Allocation> {

@@ -95,7 +95,7 @@ export class GroupHistogram {
       );
       addAtomically(
         b,
-        r.block(operator, { kind: "repeated" }),
+        r.block(operator, { kind: "operator" }),
         this.accumulate.buffers[0],
         b.op("add", head[0], bin),
         total,
