@@ -1,6 +1,6 @@
 // Where the language needs a rectangle, these make sure of one at run time.
 
-import { FALSE, newVar, varLike, type Atom } from "../ir/nodes.js";
+import { FALSE, newVar, sameAtom, varLike, type Atom } from "../ir/nodes.js";
 import { site } from "./site.js";
 import { check, message, op, tracer } from "./tracer.js";
 import { childrenOf, list, mapChildren, scalar, type Tree } from "./tree.js";
@@ -43,7 +43,7 @@ export function anyEmpty(sizes: readonly Atom[]): Atom {
 export function checkSameShape(wanted: Tree, given: Tree, user: string, around: readonly Atom[] = []): void {
   let inner = around;
   if (wanted.kind === "array" && given.kind === "array") {
-    if (!tracer().areEqual(wanted.size, given.size)) {
+    if (!sameAtom(wanted.size, given.size)) {
       const agree = op("or", anyEmpty(around), op("eq", wanted.size, given.size));
       check(
         agree,

@@ -1,6 +1,6 @@
 // Sizes: checking them, measuring them, and carrying them out of the block that computed them.
 
-import { int, type Atom, type Var } from "../ir/nodes.js";
+import { int, sameAtom, type Atom, type Var } from "../ir/nodes.js";
 import { Rewriter } from "../ir/rewriter.js";
 import { MAX_SIZE } from "../ir/scalars.js";
 import { check, message, op, tracer } from "./tracer.js";
@@ -67,7 +67,8 @@ export function checkIndex(index: Atom, length: Atom): void {
 }
 
 export function checkEqualLengths(a: Atom, b: Atom, what: string): void {
-  if (tracer().areEqual(a, b)) return;
+  // Earlier checks may imply this one, but what relies on it may move away from them.
+  if (sameAtom(a, b)) return;
   check(op("eq", a, b), message`${what} must have equal lengths, but have ${a} and ${b}.`);
   tracer().noteEqual(a, b);
 }

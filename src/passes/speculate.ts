@@ -1,20 +1,24 @@
 // Lifts a reduction that does not vary out of a branch or an inner loop that does, so that `hoist` can take it
 // out of the loop around them. `cond(x.gt(0), () => x.div(xs.sum()), …)` then costs one sum, not one for each x.
 // It runs on the traced program, where every check still stands: code that holds none, and follows none that
-// it could rely on, is safe anywhere, and passes only over arrays that exist.
+// it could rely on, is safe anywhere.
 
 import { editStmts } from "../ir/edit.js";
 import { sameAtom, type Atom, type Block, type Stmt } from "../ir/nodes.js";
 import { contains, containsKind, dependents, sliceFor, usedBy } from "../ir/walk.js";
 
+/** A size in a variable has been checked or measured outside, but any constant may stand in a branch. */
+const LONGEST_CONSTANT = 2 ** 16;
+
 /** Whether a pass of this length may be made though no iteration wants it. */
 type Budget = (length: Atom) => boolean;
 
-function isMovable({ kind, args, blocks }: Stmt, affordable: Budget): boolean {
+function isMovable({ kind, out, args, blocks }: Stmt, affordable: Budget): boolean {
   if (kind === "prim" || kind === "length") return true;
   const isPlain = (inner: Stmt): boolean =>
     inner.kind === "prim" || inner.kind === "index" || inner.kind === "if";
-  const passes = (kind === "tabulate" || kind === "reduce") && affordable(args[0]);
+  const passes =
+    (kind === "tabulate" || kind === "reduce") && out.every(({ rank }) => rank <= 1) && affordable(args[0]);
   return passes && !contains(blocks[0].stmts, (inner) => !isPlain(inner));
 }
 
@@ -61,7 +65,8 @@ export function speculate(body: Block): Block {
     if (!isIterated(stmt)) return stmt;
     // Inside another loop, a pass longer than this one could cost more than all that it saves.
     const affordable: Budget = (length) =>
-      outermost.has(stmt.out[0]) || (stmt.kind !== "repeat" && sameAtom(length, stmt.args[0]));
+      (outermost.has(stmt.out[0]) && (length.kind === "var" || Number(length.value) <= LONGEST_CONSTANT)) ||
+      (stmt.kind !== "repeat" && sameAtom(length, stmt.args[0]));
     return { ...stmt, blocks: [liftWithin(stmt.blocks[0], new Set(), affordable)] };
   });
   return { ...body, stmts };

@@ -82,10 +82,10 @@ export class Simplifier extends Builder implements Knowledge {
     return (this.depths.get(atom) ?? 0) <= this.depth;
   }
 
-  /** Gives a test for whether the block that is open now still is. */
+  /** Gives a test for whether the block that is open now still is, with no operator opened in it. */
   marker(): () => boolean {
-    const [depth, stmts] = [this.depth, this.open[this.depth]];
-    return () => this.open[depth] === stmts;
+    const [depth, stmts, level] = [this.depth, this.open[this.depth], this.operatorLevel];
+    return () => this.open[depth] === stmts && this.operatorLevel === level;
   }
 
   assumeSize(size: Atom, least: number = 0): void {

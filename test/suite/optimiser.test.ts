@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { add, array, arrayOf, assert, cond, entry, f32, i32, iota, loop, loopWhile } from "kenaz";
-import { ProgramError, replicate, tabulate, zip } from "kenaz";
+import { ProgramError, ragged, replicate, tabulate, zip } from "kenaz";
 import type { Arr, I32 } from "kenaz";
 import { compiledBackends } from "../support/backends.js";
 import { integers, range } from "../support/data.js";
@@ -55,7 +55,8 @@ const NESTS = [
     return [squares, squares.map((x, i) => x.sub(squares.get(i.add(1).mod(squares.length))))];
   }),
   onGrid("an operator that reads what its elements read", (rows) => {
-    const cap = () => rows.get(0).get(0).abs().add(20);
+    const caps = rows.get(0).map((x) => x.abs().add(20));
+    const cap = () => caps.get(0).add(rows.get(1).get(1).abs());
     const capped = (a: I32, b: I32) => a.add(b).min(cap());
     const terms = (row: Arr<I32>) => row.map((x) => x.abs().min(cap()));
     return [terms(rows.flat()).scan(capped, 0), rows.map((row) => terms(row).reduce(capped, 0))];
@@ -73,6 +74,17 @@ const NESTS = [
       return row.map((x) => bins.get(x.mod(3))).sum();
     }),
   ),
+  onGrid("a neutral row that differs by column", (rows) => {
+    const floor = rows.get(0).map((_, j) => j.mul(-100).add(900));
+    const values = rows.map((row) => zip(row, floor).map(([x, low]) => x.abs().add(low)));
+    const larger = (a: Arr<I32>, b: Arr<I32>) => zip(a, b).map(([x, y]) => x.max(y));
+    return replicate(2, floor).reduceByIndex(
+      larger,
+      floor,
+      rows.map((_, i) => i.and(1)),
+      values,
+    );
+  }),
   onGrid("an array that every lane copies", (rows) => {
     const shared = rows.get(1).scan(add, 0);
     return rows
@@ -192,7 +204,50 @@ const windows = entry("windows", [array(i32)], (start) =>
   loop(start.length, start, (xs, i) => xs.with(i, xs.slice(i.sub(3).max(0), i.add(1)).sum())),
 );
 
+const idleOperators = entry("idleOperators", [array(i32), array(i32), i32], (xs, moduli, k) => {
+  const reduced = (x: I32) => x.mod(moduli.get(k));
+  const plus = (a: I32, b: I32) => reduced(a.add(b));
+  return [
+    xs
+      .filter((x) => x.lt(0))
+      .map(reduced)
+      .reduce(plus, 0, { commutative: true }),
+    iota(2).reduceByIndex(
+      plus,
+      0,
+      xs.map((x) => x.add(2)),
+      xs,
+    ),
+  ];
+});
+
+const impliedLengths = entry("impliedLengths", [ragged(i32), array(i32), array(i32)], (rows, ys, zs) =>
+  rows.map((row) =>
+    zip(row, ys)
+      .length.add(zip(row, zs).length)
+      .add(
+        zip(ys, zs)
+          .map(([y, z]) => y.mul(z))
+          .sum(),
+      ),
+  ),
+);
+
 onEachBackend((on) => {
+  test("an operator that would fail is not run on padding", async () => {
+    for (const tuning of await versionsOf(on.ctx, idleOperators)) {
+      expectSame(await on.fresh({}, tuning).run(idleOperators, range(300), [7], 5e8), [
+        0,
+        Int32Array.of(0, 1),
+      ]);
+    }
+  });
+
+  test("hoisted work takes along a check that others imply", async () => {
+    const rows = { offsets: Int32Array.of(0, 1), data: Int32Array.of(1) };
+    await expect(on.ctx.run(impliedLengths, rows, new Int32Array(8e6), [1])).rejects.toThrow(ProgramError);
+  });
+
   test("a row is not packed before its index is checked", async () => {
     await expect(on.ctx.run(rowWalks, grid(8, 20), Array(64).fill(2e7))).rejects.toThrow(ProgramError);
   });

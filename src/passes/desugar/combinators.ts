@@ -1,10 +1,12 @@
 // Chooses, for each combinator, among the scalar form, that form in every column, and the form for any rows.
 
 import { inRange } from "../../ir/arithmetic.js";
-import { int, zeroLike, type Atom } from "../../ir/nodes.js";
+import { int, type Atom } from "../../ir/nodes.js";
 import { componentsOf, type Component } from "../../ir/operators.js";
 import { apply } from "../../ir/rewriter.js";
 import { BYTES, type ScalarName } from "../../ir/scalars.js";
+import { sinksByResult } from "../../ir/slots.js";
+import { usedBy } from "../../ir/walk.js";
 import { checksLengths, sameShape, scalarComponents } from "./elementwise.js";
 import { combineRows, reduceRows, scanRows } from "./row-combinators.js";
 import { ScalarCombinators, type Operation } from "./scalar-combinators.js";
@@ -81,11 +83,13 @@ export class Combinators extends ScalarCombinators {
     const components = operation.neutral.every(isScalar)
       ? componentsOf(operation.operator)
       : shapes && scalarComponents(operation.operator, shapes);
-    if (!shapes || !components) return combineRows(this, operation, indices, targets);
+    const neutrals = operation.neutral.flatMap((row) => this.repeatedIn(row) ?? []);
+    if (!shapes || !components || neutrals.length < targets.length)
+      return combineRows(this, operation, indices, targets);
 
     return this.gather(components, ({ slots, operator }) => {
       const of = (list: readonly Atom[]): Atom[] => slots.map((slot) => list[slot]);
-      const neutral = of(operation.neutral).map((row) => this.firstScalar(row));
+      const neutral = of(neutrals);
       const part = { count: operation.count, element: this.elementOf(of(arrays)), neutral, operator };
       const atomic = slots.length === 1 && BYTES[neutral[0].type] === 4;
       if (atomic || !contention.atomicHistograms) return this.combine(part, indices, of(targets));
@@ -115,7 +119,8 @@ export class Combinators extends ScalarCombinators {
       neutral[slot].rank === 1 && checksLengths(operation.operator, slot);
     const components =
       fits.every((fit, slot) => fit || checked(slot)) && scalarComponents(operation.operator, shapes);
-    if (!components) return undefined;
+    if (!components || components.some(({ slots }) => slots.length > 1 && slots.some((slot) => !fits[slot])))
+      return undefined;
 
     if (fits.includes(false)) {
       // Only the operator's checks of the lengths are left of this.
@@ -131,11 +136,8 @@ export class Combinators extends ScalarCombinators {
         neutral: this.pick(of(neutral), path),
         operator,
       });
-      const shortest = (): Atom =>
-        of(neutral)
-          .map((row) => b.length(row))
-          .reduce((x, y) => b.op("min", x, y));
-      return job(column, slots.every((slot) => fits[slot]) ? shapes[slots[0]] : [shortest()]);
+      const [first] = slots;
+      return job(column, fits[first] ? shapes[first] : [b.length(neutral[first])]);
     });
   }
 
@@ -161,12 +163,16 @@ export class Combinators extends ScalarCombinators {
     return arrays.map((array) => path.reduce((row, i) => this.b.index(row, i), array));
   }
 
-  /** Every scalar of a neutral row is neutral for an elementwise operator. */
-  private firstScalar(row: Atom): Atom {
-    const { b } = this;
+  /** The scalar that fills a row, if one is seen to. Only then is it neutral in every column. */
+  private repeatedIn(row: Atom): Atom | undefined {
     if (isScalar(row)) return row;
-    const first = (): Atom[] => [this.firstScalar(b.index(row, int(0)))];
-    return b.if(b.op("lt", 0, b.length(row)), first, () => [zeroLike(row)])[0];
+    const maker = this.b.binderOf(row);
+    if (maker?.kind !== "par") return undefined;
+    const sink = sinksByResult(maker)[maker.out.findIndex((v) => v === row)];
+    if (sink.kind !== "collect") return undefined;
+    const scalar = this.repeatedIn(sink.args[0]);
+    const isShared = (atom: Atom): boolean => atom.kind === "const" || usedBy(maker).includes(atom);
+    return scalar && (isShared(scalar) || isShared(sink.args[0])) ? scalar : undefined;
   }
 
   private nest(

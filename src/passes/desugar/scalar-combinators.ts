@@ -2,6 +2,8 @@
 
 import { newVar, varLike, type Atom, type Block } from "../../ir/nodes.js";
 import { commutes, copyOperator, fold, prefix } from "../../ir/operators.js";
+import { apply } from "../../ir/rewriter.js";
+import { containsKind } from "../../ir/walk.js";
 import type { ArraySimplifier } from "../../simplify/array-simplifier.js";
 
 /** The fields of the element at an index. */
@@ -32,8 +34,23 @@ export class ScalarCombinators {
     return this.b.par(count, (i) => element(i).map(collect), this.site);
   }
 
-  reduce({ count, element, neutral, operator }: Operation, commutative: boolean): readonly Atom[] {
+  /** Schedules pad with the neutral element, so an operator that can fail or hang must not run on it. */
+  private padded({ neutral, operator }: Operation): Block {
     const { b } = this;
+    if (!containsKind(operator.stmts, "check", "repeat")) return operator;
+    return b.operator(neutral, (left, right) => {
+      const isPadding = right.map((x, k) => b.op("eq", x, neutral[k])).reduce((x, y) => b.op("and", x, y));
+      return b.if(
+        isPadding,
+        () => left,
+        () => apply(b, operator, [...left, ...right]),
+      );
+    });
+  }
+
+  reduce(operation: Operation, commutative: boolean): readonly Atom[] {
+    const { b } = this;
+    const [{ count, element, neutral }, operator] = [operation, this.padded(operation)];
     return b.par(
       count,
       (i) => fold(b, operator, neutral, element(i), commutative || commutes(operator)),
@@ -41,7 +58,8 @@ export class ScalarCombinators {
     );
   }
 
-  scan({ count, element, neutral, operator }: Operation, exclusive: boolean): readonly Atom[] {
+  scan(operation: Operation, exclusive: boolean): readonly Atom[] {
+    const [{ count, element, neutral }, operator] = [operation, this.padded(operation)];
     return this.tabulate(count, (i) => prefix(this.b, operator, neutral, element(i))[Number(exclusive)]);
   }
 
@@ -62,12 +80,9 @@ export class ScalarCombinators {
   }
 
   /** The elements may be rows, though the operator takes scalars. */
-  combine(
-    { count, element, neutral, operator }: Operation,
-    indices: Atom,
-    targets: readonly Atom[],
-  ): readonly Atom[] {
+  combine(operation: Operation, indices: Atom, targets: readonly Atom[]): readonly Atom[] {
     const { b } = this;
+    const [{ count, element, neutral }, operator] = [operation, this.padded(operation)];
     const sink = (i: Atom): readonly Atom[] => {
       const args = [b.index(indices, i), ...neutral, ...targets, ...element(i)];
       return b.add({ kind: "combine", out: targets.map(varLike), args, blocks: [copyOperator(b, operator)] });

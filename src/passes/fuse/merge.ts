@@ -71,6 +71,8 @@ function absorb(survey: Survey, done: Stmt[], second: Stmt): boolean {
     for (const v of first.out) tainted.delete(v);
     if (usedBy(second).some((atom) => tainted.has(atom)) || later.some((stmt) => stmt.kind === "check"))
       continue;
+    // A loop that may never end must not overtake a check.
+    if (containsKind(earlier, "repeat") && containsKind([first], "check")) continue;
     const crossed = (): boolean =>
       earlier.some((stmt) => survey.consumes(stmt, first)) ||
       later.some((stmt) => survey.consumes(second, stmt));
