@@ -55,7 +55,8 @@ export function mustFail(entry: object, args: readonly unknown[]): boolean {
   try {
     return firstDifference(run(0), run(3)) !== undefined;
   } catch (error) {
-    if (error instanceof ProgramError) return false;
+    // Junk among offsets can give a row a negative length.
+    if (error instanceof ProgramError || error instanceof RangeError) return false;
     throw error;
   }
 }
