@@ -40,10 +40,10 @@ describe("the text", () => {
           const int arg2,
           const float arg3) {
         for (int i4 = 0; i4 < arg2; i4++) {
-          const float v5 = in0[i4];
-          const float v6 = out1[i4];
+          const float v5 = in0[(uint)i4];
+          const float v6 = out1[(uint)i4];
           const float v7 = fma(arg3, v5, v6);
-          out1[i4] = v7;
+          out1[(uint)i4] = v7;
         }
       }
       "

@@ -9,6 +9,11 @@ import { integers, range } from "../support/data.js";
 import { expectSame, onEachBackend, reference } from "../support/harness.js";
 import { versionsOf } from "../support/tuning.js";
 
+/** These passes come before the emitters, and drivers are slow to build. */
+const ONE_OF_EACH_SCHEDULE = ["cpu", "gpu"].flatMap(
+  (kind) => compiledBackends.find(({ schedule }) => schedule === kind) ?? [],
+);
+
 const grid = (rows: number, columns: number) => ({
   data: integers(rows * columns, -9, 9),
   shape: [rows, columns],
@@ -340,4 +345,4 @@ onEachBackend((on) => {
     expectSame(await ctx.run(rounds, input, 5000), await reference.run(rounds, input, 5000));
     expect((await ctx.report()).launches).toBeLessThan(5);
   });
-}, compiledBackends);
+}, ONE_OF_EACH_SCHEDULE);
