@@ -35,6 +35,9 @@ class Analysis {
         stmt.out.forEach((v, k) => (this.varies(stmt.args[0]) || branchesVary(k)) && this.mark(v));
       } else if (stmt.kind === "loop" || stmt.kind === "repeat") {
         this.visitState(stmt);
+      } else if (stmt.kind === "prefix") {
+        // A running total varies though every term is the same.
+        for (const v of stmt.out) this.mark(v);
       } else if (usedBy(stmt).some(this.varies) || contains([stmt], (inner) => this.isPrivate(inner))) {
         for (const v of stmt.out) this.mark(v);
       }

@@ -90,6 +90,19 @@ const NESTS = [
       values,
     );
   }),
+  onGrid("branches and loops on a scan of equal values", (rows) =>
+    replicate(rows.flat().length, rows.length)
+      .scan(add, 0)
+      .map((x) =>
+        loop(x.mod(5), x, (y) =>
+          cond(
+            x.and(1).eq(0),
+            () => y.mod(7),
+            () => y.add(1),
+          ),
+        ),
+      ),
+  ),
   onGrid("an array that every lane copies", (rows) => {
     const shared = rows.get(1).scan(add, 0);
     return rows
