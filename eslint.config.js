@@ -2,30 +2,32 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
 
+/** The compiler's stages. Each may import those before it. */
+const stages = ["analysis", "simplify", "passes", "kernel", "schedule", "flatten", "link"];
+
 /** Imports run one way: each folder of src, with the folders that it may import. */
 const below = {
   ir: [],
-  lang: ["ir"],
-  library: ["ir", "lang"],
-  reference: ["ir"],
-  simplify: ["ir"],
-  passes: ["ir", "simplify"],
-  kernel: ["ir", "simplify"],
-  schedules: ["ir", "simplify", "passes", "kernel"],
-  emit: ["ir", "simplify", "kernel"],
-  compile: ["ir", "simplify", "passes", "kernel", "schedules"],
-  devices: ["ir", "kernel", "emit"],
-  runtime: ["ir", "lang", "library", "reference", "kernel", "emit", "compile", "devices"],
-  io: ["ir", "lang", "runtime"],
-  testing: ["ir", "lang", "library", "reference", "runtime"],
-  cli: ["ir", "lang", "kernel", "emit", "compile", "runtime", "io", "testing"],
+  values: ["ir"],
+  reference: ["ir", "values"],
+  lang: ["ir", "values"],
+  library: ["ir", "values", "lang"],
+  compiler: ["ir"],
+  emit: ["ir", "compiler"],
+  devices: ["ir", "compiler", "emit"],
+  runtime: ["ir", "values", "lang", "library", "reference", "compiler", "emit", "devices"],
+  io: ["ir", "values", "lang", "runtime"],
+  testing: ["ir", "values", "lang", "library", "reference", "runtime"],
+  cli: ["ir", "values", "lang", "compiler", "emit", "runtime", "io", "testing"],
 };
 
-function importDirection([folder, allowed]) {
-  const forbidden = Object.keys(below).filter((other) => other !== folder && !allowed.includes(other));
+const outOfBounds = (folder) =>
+  Object.keys(below).filter((other) => other !== folder && !below[folder].includes(other));
+
+function forbidImports(folder, forbidden) {
   const pattern = {
     regex: `^(\\.\\./)+(${forbidden.join("|")})/`,
-    message: `src/${folder} may import only: ${["errors", ...allowed].join(", ")}.`,
+    message: `src/${folder} may not import: ${forbidden.join(", ")}.`,
   };
   return {
     files: [`src/${folder}/**`],
@@ -60,5 +62,8 @@ export default defineConfig(
       "no-new-func": "error",
     },
   },
-  Object.entries(below).map(importDirection),
+  Object.keys(below).map((folder) => forbidImports(folder, outOfBounds(folder))),
+  stages.map((stage, k) =>
+    forbidImports(`compiler/${stage}`, [...outOfBounds("compiler"), ...stages.slice(k + 1)]),
+  ),
 );

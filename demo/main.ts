@@ -1,5 +1,5 @@
 import { newConfig } from "kenaz";
-import { generateSource } from "../src/runtime/source.js";
+import { generateSource } from "../src/runtime/plans/source.js";
 import { openEngine, PLAIN, type Engine } from "./engines.js";
 import { MandelbrotScene } from "./mandelbrot/scene.js";
 import { NBodyScene } from "./nbody/scene.js";

@@ -5,9 +5,9 @@ import { driver as cpu } from "./devices/wasm/index.js";
 import { driver as webgpu } from "./devices/webgpu/index.js";
 import { DeviceError } from "./errors.js";
 import type { Config, Context, DeviceInfo } from "./runtime/api.js";
-import { openContext } from "./runtime/context.js";
-import type { Platform } from "./runtime/platform.js";
-import { listDevicesOf } from "./runtime/select.js";
+import { openContext } from "./runtime/calls/context.js";
+import type { Platform } from "./runtime/config/platform.js";
+import { listDevicesOf } from "./runtime/config/choose-device.js";
 
 export * from "./common.js";
 

@@ -11,5 +11,5 @@ export {
 export * from "./lang/index.js";
 export * from "./library/index.js";
 export type { Backend, Compiled, Config, Context, DeviceInfo, Options, Report } from "./runtime/api.js";
-export { newConfig } from "./runtime/config.js";
-export { explain } from "./runtime/explain.js";
+export { newConfig } from "./runtime/config/settings.js";
+export { explain } from "./runtime/plans/explain.js";

@@ -4,11 +4,11 @@ import { driver as opencl } from "./devices/opencl/index.js";
 import { driver as cpu } from "./devices/wasm/node.js";
 import { driver as webgpu } from "./devices/webgpu/node.js";
 import type { Config, Context, DeviceInfo } from "./runtime/api.js";
-import { openContext } from "./runtime/context.js";
+import { openContext } from "./runtime/calls/context.js";
 import { DiskCache } from "./runtime/files/disk-cache.js";
 import { ProgramFiles } from "./runtime/files/program-files.js";
-import type { Platform } from "./runtime/platform.js";
-import { listDevicesOf } from "./runtime/select.js";
+import type { Platform } from "./runtime/config/platform.js";
+import { listDevicesOf } from "./runtime/config/choose-device.js";
 
 export * from "./common.js";
 

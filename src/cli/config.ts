@@ -2,7 +2,7 @@
 
 import { ArgumentError, newConfig, newContext, type Config, type Context, type Options } from "../index.js";
 import { decodeText } from "../io/index.js";
-import { settingsOf } from "../runtime/config.js";
+import { settingsOf } from "../runtime/config/settings.js";
 import { UsageError } from "./failures.js";
 import { readBytes } from "./files.js";
 import type { Host } from "./host.js";

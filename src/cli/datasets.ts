@@ -1,7 +1,7 @@
 // The arguments on which bench and autotune time an entry.
 
 import { readArguments, writeBinary } from "../io/index.js";
-import { definitionOf } from "../runtime/definition.js";
+import { definitionOf } from "../runtime/calls/definition.js";
 import { readDataFile, type DataFile } from "./files.js";
 import { generateValues } from "./generate.js";
 import type { Host } from "./host.js";

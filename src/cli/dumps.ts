@@ -1,9 +1,9 @@
 // The options that dump generated code to files, and load it back.
 
 import { DeviceError, type Backend, type Config, type Context } from "../index.js";
-import { settingsOf } from "../runtime/config.js";
+import { settingsOf } from "../runtime/config/settings.js";
 import { ProgramFiles } from "../runtime/files/program-files.js";
-import { generateSource } from "../runtime/source.js";
+import { generateSource } from "../runtime/plans/source.js";
 import { withContext } from "./config.js";
 import { UsageError } from "./failures.js";
 import type { Host } from "./host.js";

@@ -3,7 +3,7 @@
 import { ArgumentError } from "../index.js";
 import { integerRange } from "../ir/evaluate.js";
 import { formatType, type DataType, type DataValue } from "../io/value.js";
-import { elementsIn } from "../ir/host/index.js";
+import { elementsIn } from "../values/index.js";
 import { isBigInt, isFloat, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
 
 /** The lowest and highest value to draw. */

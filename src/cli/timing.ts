@@ -1,8 +1,8 @@
 // Times calls with their arguments already on the device.
 
 import type { Context, DeviceArray, Type } from "../index.js";
-import { definitionOf } from "../runtime/definition.js";
-import { flattenArguments } from "../ir/host/index.js";
+import { definitionOf } from "../runtime/calls/definition.js";
+import { flattenArguments } from "../values/index.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
 import type { AnyEntry } from "./program.js";
 

@@ -3,8 +3,8 @@
 
 import { DeviceError } from "../errors.js";
 import type { ScalarValue } from "../ir/scalars.js";
-import type { Kernel } from "../kernel/kernel.js";
-import type { Target } from "../kernel/target.js";
+import type { Kernel } from "../compiler/kernel/kernel.js";
+import type { Target } from "../compiler/target.js";
 
 export type Awaitable<T> = T | Promise<T>;
 

@@ -1,11 +1,11 @@
 // An entry's arguments and results as flat values: their leaves, in order.
 
 import type { Entry, Host } from "../index.js";
-import { assembleOutput } from "../ir/host/index.js";
+import { assembleOutput } from "../values/index.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarValue, type TypedArray } from "../ir/scalars.js";
 import type { Schema } from "../ir/signature.js";
-import { definitionOf } from "../runtime/definition.js";
+import { definitionOf } from "../runtime/calls/definition.js";
 import type { FileContents } from "./encoding.js";
 import { readTyped, type ReadOptions } from "./read.js";
 import type { DataType, DataValue } from "./value.js";

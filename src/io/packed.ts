@@ -1,6 +1,6 @@
 // The packed little-endian elements that follow a header, in Futhark's binary format and in NumPy's.
 
-import { elementsIn } from "../ir/host/index.js";
+import { elementsIn } from "../values/index.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName } from "../ir/scalars.js";
 import { bytesOf } from "./encoding.js";
 import type { Source } from "./source.js";

@@ -1,7 +1,7 @@
 // The one form that every reader gives and every writer takes, and the names of its types.
 
 import { ArgumentError } from "../errors.js";
-import { elementsIn } from "../ir/host/index.js";
+import { elementsIn } from "../values/index.js";
 import { BYTES, MAX_SIZE, TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
 
 /** One value of a data file: a scalar, or a rectangular array of scalars. */

@@ -1,6 +1,6 @@
 // Calls an entry from inside another, by copying its body.
 
-import { describeSchema } from "../ir/host/index.js";
+import { describeSchema } from "../values/index.js";
 import { FALSE, sameAtom, type Atom, type Var } from "../ir/nodes.js";
 import { outputsOf } from "../ir/program.js";
 import { Rewriter } from "../ir/rewriter.js";

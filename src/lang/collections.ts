@@ -4,7 +4,7 @@ import { constant, FALSE, TRUE, type Atom } from "../ir/nodes.js";
 import type { IntName, FloatName } from "../ir/scalars.js";
 import { extremes, flag, indexArray, numberType, withRows } from "./arguments.js";
 import { elementAt, filter, generate, mapArray, partition, scatter, update } from "./arrays.js";
-import { TracedCollection } from "./habits.js";
+import { TracedCollection } from "./array-traps.js";
 import { reduce, reduceByIndex, reduceWith, scan, type Operator } from "./folds.js";
 import { flat, raggedRow, rowCount, split, toRagged } from "./ragged.js";
 import { computed, TracedScalar } from "./scalar.js";

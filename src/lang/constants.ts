@@ -1,7 +1,7 @@
 // Arrays written out in the program.
 
 import { ArgumentError } from "../errors.js";
-import { assembleWith, flattenInput, leafTypes, type ArrayLeaf } from "../ir/host/index.js";
+import { assembleWith, flattenInput, leafTypes, type ArrayLeaf } from "../values/index.js";
 import { constant as constantAtom, int, newVar, type Atom, type Const } from "../ir/nodes.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";

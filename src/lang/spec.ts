@@ -1,6 +1,6 @@
 // The types that signatures are written with.
 
-import { describeSchema, leafCount } from "../ir/host/index.js";
+import { describeSchema, leafCount } from "../values/index.js";
 import { MAX_SIZE, type ScalarName } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
 import { NO_FIELDS } from "./arrays.js";

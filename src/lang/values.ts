@@ -1,7 +1,7 @@
 // From the values that users' code hands over to trees, with the errors for those that do not fit.
 
 import { integerRange } from "../ir/evaluate.js";
-import { describeSchema, describeValue } from "../ir/host/index.js";
+import { describeSchema, describeValue } from "../values/index.js";
 import { constant, type Atom, type Const } from "../ir/nodes.js";
 import { isBigInt, isInteger, type ScalarName } from "../ir/scalars.js";
 import { DEFINITION, SCHEMA, type Definition, type Schema } from "../ir/signature.js";

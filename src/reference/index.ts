@@ -2,7 +2,7 @@
 // and runs every check. Each statement becomes a closure, once, so that loops do not look at the IR again.
 
 import { bug } from "../errors.js";
-import { elementsIn } from "../ir/host/index.js";
+import { elementsIn } from "../values/index.js";
 import type { Atom, Block, Stmt } from "../ir/nodes.js";
 import { outputsOf, type Leaf, type Program } from "../ir/program.js";
 import type { ScalarName, ScalarValue, TypedArray } from "../ir/scalars.js";

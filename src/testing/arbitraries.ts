@@ -2,11 +2,11 @@
 
 import type { Arbitrary } from "fast-check";
 import { ArgumentError } from "../errors.js";
-import { describeValue } from "../ir/host/index.js";
+import { describeValue } from "../values/index.js";
 import type { Schema } from "../ir/signature.js";
 import type { Entry, Host, Input, Spec, Traced } from "../lang/index.js";
 import { checkPortable, schemaOfSpec } from "../lang/spec.js";
-import { definitionOf } from "../runtime/definition.js";
+import { definitionOf } from "../runtime/calls/definition.js";
 import { ArgumentsArbitrary, type Replacements } from "./arguments-arbitrary.js";
 import { countingInputs } from "./counts.js";
 import { checkOptions, DEFAULT_MAX_SIZE, type CheckOptions } from "./options.js";

@@ -1,5 +1,5 @@
 import { Arbitrary, Stream, Value, type Random } from "fast-check";
-import { flattenInput } from "../ir/host/index.js";
+import { flattenInput } from "../values/index.js";
 import type { Schema } from "../ir/signature.js";
 import { drawSample, type Limits } from "./draw.js";
 import { layOut, valueOf, type Layout, type Sample } from "./layout.js";

@@ -2,7 +2,7 @@
 
 import type { Random } from "fast-check";
 import { integerRange } from "../ir/evaluate.js";
-import { elementsIn } from "../ir/host/index.js";
+import { elementsIn } from "../values/index.js";
 import { isFloat, isInteger, isSigned, toScalar } from "../ir/scalars.js";
 import type { FloatName, IntName, ScalarValue } from "../ir/scalars.js";
 import { shapeOf, type Axis, type Layout, type LeafLayout, type Sample } from "./layout.js";

@@ -1,6 +1,6 @@
 // Generated values are held flat: one list of scalars for each leaf, and one size for each axis.
 
-import { assembleOutput } from "../ir/host/index.js";
+import { assembleOutput } from "../values/index.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarName, type ScalarValue } from "../ir/scalars.js";
 import type { Schema } from "../ir/signature.js";

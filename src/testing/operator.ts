@@ -1,6 +1,6 @@
 import { tuple, type Arbitrary } from "fast-check";
 import { ArgumentError, ProgramError } from "../errors.js";
-import { assembleOutput, flattenArguments, leafTypes } from "../ir/host/index.js";
+import { assembleOutput, flattenArguments, leafTypes } from "../values/index.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarValue } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
@@ -15,7 +15,7 @@ import {
 } from "../lang/index.js";
 import { entry } from "../library/index.js";
 import { interpret, type Field, type OperatorUse } from "../reference/index.js";
-import { definitionOf } from "../runtime/definition.js";
+import { definitionOf } from "../runtime/calls/definition.js";
 import { outcomeOf } from "./agreement.js";
 import { checkedArbitrary, portableSchema } from "./arbitraries.js";
 import { ArgumentsArbitrary } from "./arguments-arbitrary.js";

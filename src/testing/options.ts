@@ -1,5 +1,5 @@
 import { ArgumentError } from "../errors.js";
-import { describeValue } from "../ir/host/index.js";
+import { describeValue } from "../values/index.js";
 import { MAX_SIZE } from "../ir/scalars.js";
 
 /** How hard a check tries. */

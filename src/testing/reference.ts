@@ -1,9 +1,9 @@
 import { ArgumentError, ProgramError } from "../errors.js";
-import { assembleOutput, describeValue, flattenArguments, flattenInput } from "../ir/host/index.js";
+import { assembleOutput, describeValue, flattenArguments, flattenInput } from "../values/index.js";
 import type { Entry } from "../lang/index.js";
 import { interpret } from "../reference/index.js";
 import type { Context } from "../runtime/api.js";
-import { definitionOf } from "../runtime/definition.js";
+import { definitionOf } from "../runtime/calls/definition.js";
 import { outcomeOf, withoutRounding, type Outcome } from "./agreement.js";
 import { arbitraryArguments, type ArgumentOptions } from "./arbitraries.js";
 import { describeDifference, firstDifference } from "./compare.js";

@@ -1,6 +1,6 @@
 // Smaller samples: first with rows cut out, then with plainer scalars. Sizes stay in agreement throughout.
 
-import { elementsIn } from "../ir/host/index.js";
+import { elementsIn } from "../values/index.js";
 import { toScalar, type ScalarName, type ScalarValue } from "../ir/scalars.js";
 import { shapeOf, type Axis, type Layout, type Sample } from "./layout.js";
 

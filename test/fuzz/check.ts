@@ -1,7 +1,7 @@
 // Runs one case on a backend and on the reference.
 
 import { newConfig, newContext, ProgramError, type Context } from "../../src/index.js";
-import { tuningParamsOf } from "../../src/runtime/context.js";
+import { tuningParamsOf } from "../../src/runtime/calls/context.js";
 import { describeDifference, firstDifference } from "../../src/testing/compare.js";
 import type { TestBackend } from "../support/backends.js";
 import { TUNING_VALUES, type Case } from "./case.js";

@@ -3,7 +3,7 @@
 
 import { ProgramError } from "../../src/errors.js";
 import { Builder } from "../../src/ir/builder.js";
-import { flattenArguments } from "../../src/ir/host/index.js";
+import { flattenArguments } from "../../src/values/index.js";
 import { constant, type Atom, type Stmt } from "../../src/ir/nodes.js";
 import { Rewriter } from "../../src/ir/rewriter.js";
 import { isInteger } from "../../src/ir/scalars.js";

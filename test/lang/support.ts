@@ -1,4 +1,4 @@
-import { flattenArguments, assembleOutput } from "../../src/ir/host/index.js";
+import { flattenArguments, assembleOutput } from "../../src/values/index.js";
 import type { Stmt } from "../../src/ir/nodes.js";
 import { DEFINITION, type Definition } from "../../src/ir/signature.js";
 import { verify } from "../../src/ir/verify.js";

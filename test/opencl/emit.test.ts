@@ -1,10 +1,10 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { driver } from "../../src/devices/opencl/index.js";
-import { printOpenCL } from "../../src/emit/opencl/index.js";
+import { printOpenCL } from "../../src/emit/c/index.js";
 import type { Builder } from "../../src/ir/builder.js";
 import { constant, newBuffer, newVar, type Atom } from "../../src/ir/nodes.js";
 import { BYTES, type ScalarName } from "../../src/ir/scalars.js";
-import type { Target } from "../../src/kernel/target.js";
+import type { Target } from "../../src/compiler/target.js";
 import { edges, randomSource, randomValue } from "../maths/samples.js";
 import { backends } from "../support/backends.js";
 import { kernelOf, mapColumns, open, run, typed } from "./kernels.js";

@@ -6,9 +6,9 @@ import { newBuffer, type Atom, type Buffer, type Var } from "../../src/ir/nodes.
 import { TYPED_ARRAYS, type ScalarName, type ScalarValue, type TypedArray } from "../../src/ir/scalars.js";
 import { verify } from "../../src/ir/verify.js";
 import { buffersOf, changedBuffers } from "../../src/ir/walk.js";
-import type { Kernel } from "../../src/kernel/kernel.js";
-import { legalise } from "../../src/kernel/legalise/index.js";
-import type { Target } from "../../src/kernel/target.js";
+import type { Kernel } from "../../src/compiler/kernel/kernel.js";
+import { legalise } from "../../src/compiler/kernel/legalise/index.js";
+import type { Target } from "../../src/compiler/target.js";
 
 export async function open(driver: Driver, options: Partial<DeviceOptions> = {}): Promise<Device> {
   const [candidate] = await driver.candidates();

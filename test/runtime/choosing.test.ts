@@ -9,7 +9,7 @@ import {
   newContext,
   type Options,
 } from "../../src/index.js";
-import { openContext } from "../../src/runtime/context.js";
+import { openContext } from "../../src/runtime/calls/context.js";
 import { backends } from "../support/backends.js";
 import { total } from "./programs.js";
 

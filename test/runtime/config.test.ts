@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
 import { ArgumentError, newConfig, newContext } from "../../src/index.js";
-import { settingsOf } from "../../src/runtime/config.js";
+import { settingsOf } from "../../src/runtime/config/settings.js";
 
 describe("options", () => {
   test("each has a setter that returns the config", () => {

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { GroupTooLarge, type Device, type Driver } from "../../src/devices/device.js";
 import { driver as wasm } from "../../src/devices/wasm/node.js";
 import { DeviceError, entry, i32, iota, loopWhile, newConfig, OutOfMemoryError } from "../../src/index.js";
-import { openContext } from "../../src/runtime/context.js";
+import { openContext } from "../../src/runtime/calls/context.js";
 import { compiledBackends } from "../support/backends.js";
 import { onEachBackend } from "../support/harness.js";
 import { gather, ints, plus, range, spin } from "./programs.js";

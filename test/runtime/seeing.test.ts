@@ -2,8 +2,8 @@
 
 import { describe, expect, test } from "vitest";
 import { ArgumentError, array, entry, explain, f32, newConfig } from "../../src/index.js";
-import { tuningParamsOf } from "../../src/runtime/context.js";
-import { generateSource } from "../../src/runtime/source.js";
+import { tuningParamsOf } from "../../src/runtime/calls/context.js";
+import { generateSource } from "../../src/runtime/plans/source.js";
 import { compiledBackends } from "../support/backends.js";
 import { onEachBackend, reference } from "../support/harness.js";
 import { plus, range, rowSums, total } from "./programs.js";

@@ -1,5 +1,5 @@
 import type { Context } from "../../src/index.js";
-import { tuningParamsOf } from "../../src/runtime/context.js";
+import { tuningParamsOf } from "../../src/runtime/calls/context.js";
 import { range } from "./data.js";
 
 /** As a threshold, this takes a nest's first version always. */

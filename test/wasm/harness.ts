@@ -7,7 +7,7 @@ import { findHost } from "../../src/devices/wasm/node.js";
 import { Builder, withoutResults } from "../../src/ir/builder.js";
 import { newBuffer, newVar, type Atom, type Buffer, type Var } from "../../src/ir/nodes.js";
 import { TYPED_ARRAYS, type ScalarName, type ScalarValue, type TypedArray } from "../../src/ir/scalars.js";
-import type { Kernel } from "../../src/kernel/kernel.js";
+import type { Kernel } from "../../src/compiler/kernel/kernel.js";
 
 export async function openDevice(numThreads = 2, host: Partial<Host> = {}): Promise<Device> {
   const [candidate] = await createDriver(() => ({ ...findHost(), ...host })).candidates();

@@ -7,7 +7,7 @@ import { scalarFunction } from "../../src/ir/evaluate.js";
 import { constant, newBuffer, type Atom } from "../../src/ir/nodes.js";
 import { FLOAT_FUNCTIONS, resultType, type Op } from "../../src/ir/ops.js";
 import { BYTES, toScalar, type ScalarName, type ScalarValue } from "../../src/ir/scalars.js";
-import { legalise } from "../../src/kernel/legalise/index.js";
+import { legalise } from "../../src/compiler/kernel/legalise/index.js";
 import { adoptDevice, hasWebGpu, kernelOf, range, runKernel, stride } from "./support.js";
 
 const INTEGERS = ["i8", "u8", "i16", "u16", "i32", "u32", "i64", "u64"] as const;

@@ -6,7 +6,7 @@ import { Builder } from "../../src/ir/builder.js";
 import { newVar, type Atom, type Buffer, type Var } from "../../src/ir/nodes.js";
 import { BYTES, isSigned, TYPED_ARRAYS, type ScalarValue, type TypedArray } from "../../src/ir/scalars.js";
 import { buffersOf, changedBuffers } from "../../src/ir/walk.js";
-import type { Kernel } from "../../src/kernel/kernel.js";
+import type { Kernel } from "../../src/compiler/kernel/kernel.js";
 import { backends, defaultLimitsDevice } from "../support/backends.js";
 
 export const hasWebGpu = backends.some(({ backend }) => backend === "webgpu");

@@ -1,6 +1,6 @@
 import { listDevices, type Config, type Context } from "../../index.js";
 import { resultValues } from "../../io/index.js";
-import { tuningParamsOf } from "../../runtime/context.js";
+import { tuningParamsOf } from "../../runtime/calls/context.js";
 import { CONFIG_OPTIONS, configFrom, withContext } from "../config.js";
 import { readDataset } from "../datasets.js";
 import { applyCodeOptions, CODE_OPTIONS, dump } from "../dumps.js";

@@ -3,9 +3,9 @@
 import { inspect } from "node:util";
 import type { DeviceArray } from "../../index.js";
 import { writeText } from "../../io/index.js";
-import { elementsIn } from "../../ir/host/index.js";
+import { elementsIn } from "../../values/index.js";
 import { TYPED_ARRAYS, type ScalarName, type TypedArray } from "../../ir/scalars.js";
-import { ArrayHandle } from "../../runtime/device-array.js";
+import { ArrayHandle } from "../../runtime/arrays/device-array.js";
 
 const TYPES = Object.keys(TYPED_ARRAYS) as ScalarName[];
 const DEEPEST = 6;

@@ -7,7 +7,7 @@ import { takeApart } from "../../io/entries.js";
 import type { DataValue } from "../../io/index.js";
 import type { Schema } from "../../ir/signature.js";
 import { Symbolic } from "../../lang/values.js";
-import { definitionOf } from "../../runtime/definition.js";
+import { definitionOf } from "../../runtime/calls/definition.js";
 import { typeOf } from "../timing.js";
 import { declaredNames, isExpression, syntaxError, wrap } from "./syntax.js";
 

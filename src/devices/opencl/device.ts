@@ -1,9 +1,9 @@
 // An open OpenCL device: one queue, with its buffers and programs.
 
-import { printOpenCL } from "../../emit/opencl/index.js";
+import { printOpenCL } from "../../emit/c/index.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName, type ScalarValue } from "../../ir/scalars.js";
-import type { Kernel } from "../../kernel/kernel.js";
-import type { Target } from "../../kernel/target.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import type { Target } from "../../compiler/target.js";
 import type { Awaitable, BuildRequest, Device, DeviceOptions, Launch, Mapping, Module } from "../device.js";
 import type { Handle, OpenCL } from "./binding.js";
 import { Buffers, type Buffer } from "./buffers.js";

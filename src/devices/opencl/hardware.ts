@@ -1,7 +1,7 @@
 // Finds OpenCL devices, and says what each is to the compiler.
 
 import { DeviceError } from "../../errors.js";
-import type { Target } from "../../kernel/target.js";
+import type { Target } from "../../compiler/target.js";
 import type { Description, DeviceOptions } from "../device.js";
 import { DRIVER_HINT, type Handle, type OpenCL } from "./binding.js";
 import { CL } from "./constants.js";

@@ -1,11 +1,11 @@
 // Builds a program from source or from a binary, and makes its kernels.
 
 import { DeviceError } from "../../errors.js";
-import type { Kernel } from "../../kernel/kernel.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { GroupTooLarge, type BuildRequest, type Built, type Module } from "../device.js";
 import type { Handle, OpenCL } from "./binding.js";
 import { CL } from "./constants.js";
-import { seal, unseal } from "./envelope.js";
+import { seal, unseal } from "./binary-checksum.js";
 import type { Hardware } from "./hardware.js";
 import { ask, numberOf, textOf, wordsIn, wordsOf } from "./info.js";
 import { check, created, statusName } from "./status.js";

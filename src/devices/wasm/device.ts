@@ -5,13 +5,13 @@ import { encodeModule, printKernels } from "../../emit/wasm/index.js";
 import { ARGUMENTS, LANES, SLOT_BYTES, type Features, type GroupFunction } from "../../emit/wasm/layout.js";
 import { COPY_PIECE_BYTES, copyModule } from "../../emit/wasm/support.js";
 import type { ScalarName, ScalarValue } from "../../ir/scalars.js";
-import type { Kernel } from "../../kernel/kernel.js";
-import type { Target } from "../../kernel/target.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import type { Target } from "../../compiler/target.js";
 import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Module } from "../device.js";
 import { Heap, MAX_ALLOCATION, type Allocation } from "./heap.js";
 import type { Host } from "./host.js";
 import type { Routine } from "./job.js";
-import { Launcher } from "./launcher.js";
+import { Dispatcher } from "./dispatcher.js";
 
 /** More threads than this only exhaust the system. */
 const MAX_THREADS = 256;
@@ -21,7 +21,7 @@ interface BuiltRoutine extends Built {
 }
 
 /** Workers keep themselves alive, so those of a device that was never closed are stopped here. */
-let abandoned: FinalizationRegistry<Launcher> | undefined;
+let abandoned: FinalizationRegistry<Dispatcher> | undefined;
 
 export class WasmDevice implements Device<Allocation> {
   readonly target: Target;
@@ -29,7 +29,7 @@ export class WasmDevice implements Device<Allocation> {
   readonly maxAllocation: number = MAX_ALLOCATION;
 
   private readonly features: Features;
-  private parts: { readonly heap: Heap; readonly launcher: Launcher } | undefined;
+  private parts: { readonly heap: Heap; readonly dispatcher: Dispatcher } | undefined;
   private routineCount: number = 0;
   private copier: Routine | undefined;
 
@@ -41,8 +41,8 @@ export class WasmDevice implements Device<Allocation> {
     const shared = host.threads;
     const workers = shared ? Math.min(threads, MAX_THREADS) : 1;
     const heap = new Heap(shared);
-    const launcher = new Launcher(host, shared ? heap.memory : undefined, workers);
-    this.parts = { heap, launcher };
+    const dispatcher = new Dispatcher(host, shared ? heap.memory : undefined, workers);
+    this.parts = { heap, dispatcher };
     this.features = { shared, relaxedSimd };
     this.target = {
       language: "wasm",
@@ -54,7 +54,7 @@ export class WasmDevice implements Device<Allocation> {
       f64: true,
     };
     abandoned ??= new FinalizationRegistry((orphan) => void orphan.close());
-    abandoned.register(this, launcher, launcher);
+    abandoned.register(this, dispatcher, dispatcher);
   }
 
   allocate(bytes: number): Allocation {
@@ -74,7 +74,7 @@ export class WasmDevice implements Device<Allocation> {
   }
 
   copy(to: Allocation, from: Allocation, bytes: number): Awaitable<void> {
-    const { heap, launcher } = this.open;
+    const { heap, dispatcher } = this.open;
     if (bytes <= COPY_PIECE_BYTES) return this.write(to, heap.bytesAt(from.address, bytes));
     if (!this.copier) {
       const module = new WebAssembly.Module(copyModule(this.features.shared));
@@ -82,7 +82,7 @@ export class WasmDevice implements Device<Allocation> {
     }
     const groups = Math.ceil(bytes / COPY_PIECE_BYTES);
     [to.address, from.address, bytes].forEach((value, slot) => setArgument(heap.header, slot, "u32", value));
-    return launcher.launch({ routine: this.copier, first: 0, groups, work: bytes });
+    return dispatcher.launch({ routine: this.copier, first: 0, groups, work: bytes });
   }
 
   map(memory: Allocation, bytes: number): Mapping {
@@ -118,16 +118,16 @@ export class WasmDevice implements Device<Allocation> {
   }
 
   launch({ built, groups, work, scalars, buffers, timed }: Launch<Allocation>): Awaitable<void> {
-    const { heap, launcher } = this.open;
+    const { heap, dispatcher } = this.open;
     const { kernel, routine } = built as BuiltRoutine;
     for (let k = 0; k < scalars.length; k++) setArgument(heap.header, k, kernel.scalars[k].type, scalars[k]);
     for (let k = 0; k < buffers.length; k++)
       setArgument(heap.header, scalars.length + k, "u32", buffers[k].address);
     const job = { routine, first: 0, groups, work };
-    if (!timed) return launcher.launch(job);
+    if (!timed) return dispatcher.launch(job);
     const start = performance.now();
     const report = (): void => timed(1000 * (performance.now() - start));
-    const running = launcher.launch(job);
+    const running = dispatcher.launch(job);
     return running ? running.then(report) : report();
   }
 
@@ -137,10 +137,10 @@ export class WasmDevice implements Device<Allocation> {
 
   async close(): Promise<void> {
     if (!this.parts) return;
-    const { heap, launcher } = this.parts;
+    const { heap, dispatcher } = this.parts;
     this.parts = this.copier = undefined;
-    abandoned?.unregister(launcher);
-    await launcher.close();
+    abandoned?.unregister(dispatcher);
+    await dispatcher.close();
     heap.retire();
   }
 
@@ -165,7 +165,7 @@ export class WasmDevice implements Device<Allocation> {
     const built = kernels.map((kernel) => ({ kernel, routine: this.routine(module, instance, kernel.name) }));
     return {
       kernels: built,
-      release: () => built.forEach(({ routine }) => this.parts?.launcher.forget(routine)),
+      release: () => built.forEach(({ routine }) => this.parts?.dispatcher.forget(routine)),
     };
   }
 }

@@ -2,7 +2,7 @@
 
 import { messageOf } from "../../errors.js";
 import type { Awaitable } from "../device.js";
-import { Crew } from "./crew.js";
+import { Crew } from "./workers.js";
 import type { Host } from "./host.js";
 import { kernelFailed, noteGroupTime, noteLaunchTime, type Job, type Routine } from "./job.js";
 import type { Pacer } from "./pacer.js";

@@ -3,8 +3,8 @@
 import { DeviceError, messageOf } from "../../errors.js";
 import { BYTES } from "../../ir/scalars.js";
 import { buffersOf } from "../../ir/walk.js";
-import type { Kernel } from "../../kernel/kernel.js";
-import { assignBindings, type Binding } from "../../kernel/wide/index.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { assignBindings, type Binding } from "../../compiler/kernel/words/index.js";
 import { GroupTooLarge, type BuildRequest, type Built } from "../device.js";
 import { COMPUTE_STAGE, roundUp } from "./flags.js";
 import type { Monitor } from "./monitor.js";

@@ -2,14 +2,14 @@
 
 import { printWgsl } from "../../emit/wgsl/index.js";
 import { ArgumentError, messageOf } from "../../errors.js";
-import type { Kernel } from "../../kernel/kernel.js";
-import type { Target } from "../../kernel/target.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import type { Target } from "../../compiler/target.js";
 import type { Awaitable, BuildRequest, Description, Device, Launch, Mapping, Module } from "../device.js";
 import { Batch } from "./batch.js";
 import { Buffers, type GpuMemory } from "./buffers.js";
 import { buildPipelines, maxGroupSize, RESERVED_LOCAL_BYTES } from "./build.js";
 import { roundUp, USAGE } from "./flags.js";
-import { Launcher } from "./launcher.js";
+import { DispatchEncoder } from "./dispatch-encoder.js";
 import { Monitor } from "./monitor.js";
 
 /** WebGPU does not tell how many compute units a device has. */
@@ -26,7 +26,7 @@ export class WebGpuDevice implements Device<GpuMemory> {
   private readonly monitor: Monitor;
   private readonly batch: Batch;
   private readonly buffers: Buffers;
-  private readonly launcher: Launcher;
+  private readonly launcher: DispatchEncoder;
   private fence?: GpuMemory;
 
   /** `owned` says whether closing destroys the device. */
@@ -49,7 +49,7 @@ export class WebGpuDevice implements Device<GpuMemory> {
     this.monitor = new Monitor(handle);
     this.batch = new Batch(handle, this.monitor);
     this.buffers = new Buffers(handle, this.monitor, this.batch);
-    this.launcher = new Launcher(this.batch, this.buffers, limits.maxComputeWorkgroupsPerDimension);
+    this.launcher = new DispatchEncoder(this.batch, this.buffers, limits.maxComputeWorkgroupsPerDimension);
     this.maxAllocation = this.buffers.maxBytes;
   }
 

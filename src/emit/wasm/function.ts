@@ -4,7 +4,7 @@ import { bug } from "../../errors.js";
 import type { Atom, Block, Stmt, StmtOf, Var } from "../../ir/nodes.js";
 import type { ScalarName } from "../../ir/scalars.js";
 import { usedBy } from "../../ir/walk.js";
-import type { Kernel } from "../../kernel/kernel.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { ByteWriter, unsigned, type Code } from "./binary.js";
 import { Frame, getLocal, i32, setLocal } from "./frame.js";
 import { drawsValuesIn, floats, splitAddresses } from "./invariants.js";

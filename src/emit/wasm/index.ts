@@ -1,6 +1,6 @@
 // Kernels as a WebAssembly module with 128-bit SIMD. `layout.ts` says how to call them.
 
-import type { Kernel } from "../../kernel/kernel.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { encodeFunction } from "./function.js";
 import type { Features } from "./layout.js";
 import { assemble } from "./module.js";

@@ -1,7 +1,7 @@
 // Kernels as text. WebAssembly is binary, so this stands in for its source.
 
 import { printBlock } from "../../ir/print.js";
-import type { Kernel } from "../../kernel/kernel.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 
 function printKernel({ name, scalars, buffers, body }: Kernel): string {
   const described = buffers.map(({ buffer, written }) => `${written ? "written" : "read"} []${buffer.type}`);

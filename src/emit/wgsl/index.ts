@@ -1,8 +1,8 @@
 // Prints kernels as one WGSL module. Each entry point has its scalars in a uniform buffer at binding 0 of
 // group 0, after a word that is always zero, and its storage buffers from binding 1.
 
-import type { Kernel } from "../../kernel/kernel.js";
-import { toWords } from "../../kernel/wide/index.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { toWords } from "../../compiler/kernel/words/index.js";
 import { printKernel } from "./kernel.js";
 
 /** The limits of a device that change the text. */

@@ -2,7 +2,7 @@
 
 import type { Buffer } from "../../ir/nodes.js";
 import { buffersOf, walk } from "../../ir/walk.js";
-import type { Kernel } from "../../kernel/kernel.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { BodyPrinter, type Storage } from "./body.js";
 
 const BUILTINS = [

@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf } from "../../errors.js";
 import type { Module } from "../../devices/device.js";
-import type { Log } from "../log.js";
+import type { Log } from "../config/log.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
 import { digest, replaceFile } from "./disk.js";
 

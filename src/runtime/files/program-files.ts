@@ -4,7 +4,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import type { Module } from "../../devices/device.js";
 import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
-import type { Settings } from "../config.js";
+import type { Settings } from "../config/settings.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
 import { digest } from "./disk.js";
 

@@ -4,7 +4,7 @@ import type { Device, Memory } from "../../devices/device.js";
 import { OutOfMemoryError } from "../../errors.js";
 import type { Leaf } from "../../ir/program.js";
 import type { TypedArray } from "../../ir/scalars.js";
-import type { Log } from "../log.js";
+import type { Log } from "../config/log.js";
 import { wait, type Task } from "../task.js";
 import { Pool, sizeClass } from "./pool.js";
 

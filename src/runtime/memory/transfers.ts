@@ -3,7 +3,7 @@
 import type { Awaitable, Mapping, Memory } from "../../devices/device.js";
 import { OutOfMemoryError } from "../../errors.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName, type ScalarValue, type TypedArray } from "../../ir/scalars.js";
-import type { Log } from "../log.js";
+import type { Log } from "../config/log.js";
 import { isPromise, wait, type Task } from "../task.js";
 import { Heap, type Allocation, type Store } from "./heap.js";
 

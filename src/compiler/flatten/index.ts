@@ -1,0 +1,113 @@
+// Turns each top-level `par` into kernels, which for now stand in place in the host's code.
+
+import { varLike, type Atom, type Block, type Buffer, type Par, type Stmt } from "../../ir/nodes.js";
+import { entranceOf } from "../../ir/rewriter.js";
+import { MAX_SIZE } from "../../ir/scalars.js";
+import { assigns, contains, sizeOf, usedBy, walk } from "../../ir/walk.js";
+import { inSequence } from "../kernel/sequential.js";
+import type { Target } from "../target.js";
+import { buffersAt, rebodied, scalarsAt, type Routine } from "../passes/routine.js";
+import { prune } from "../simplify/prune.js";
+import { Simplifier } from "../simplify/simplifier.js";
+import { Tidier } from "../simplify/tidier.js";
+import { CpuSchedule } from "../schedule/cpu/index.js";
+import { Flattener, type HostCode } from "./versions.js";
+import { GpuSchedule } from "../schedule/gpu/index.js";
+import type { TuningParams } from "../schedule/tuning-params.js";
+import { LaunchBuilder, type Host } from "../schedule/launch-builder.js";
+import { launchAlone, steadyState } from "./lone-loop.js";
+import { hasParallel } from "../schedule/nest.js";
+import type { Schedule } from "../schedule/schedule.js";
+import { Unroller } from "./unroll.js";
+import { workOfRound } from "../analysis/work.js";
+
+/** A larger loop makes a kernel that takes longer to build than its launches would to run. */
+const LARGEST_LONE_LOOP = 64;
+
+function siteIn(stmt: Stmt): string {
+  let site: string | undefined;
+  walk([stmt], (inner) => (site ??= inner.site));
+  return site ?? "";
+}
+
+class HostScheduler extends Tidier implements HostCode {
+  constructor(private readonly host: Host) {
+    super(host.b);
+  }
+
+  override stmt(stmt: Stmt): readonly Atom[] {
+    if (stmt.kind === "par") {
+      const l = new LaunchBuilder(this.host, siteIn(stmt));
+      return new Flattener(l, this.scheduleFor(l), this).launch(
+        this.loosened(stmt, (r) => new Unroller(r)) as Par,
+      );
+    }
+    const loops = stmt.kind === "loop" || stmt.kind === "repeat";
+    return loops && (hasParallel([stmt]) || contains([stmt], assigns))
+      ? this.arrayLoop(stmt)
+      : super.stmt(stmt);
+  }
+
+  schedule(build: () => readonly Atom[]): readonly Atom[] {
+    return new HostScheduler(this.host).inline(this.b.block([], build, { kind: "once" }));
+  }
+
+  inSequence(map: Par): void {
+    inSequence(new HostScheduler(this.host), map);
+  }
+
+  private scheduleFor(l: LaunchBuilder): Schedule {
+    return this.host.target.schedule === "cpu" ? new CpuSchedule(l) : new GpuSchedule(l);
+  }
+
+  /** A copy of a statement with one block, in the new variables but not yet added. */
+  private loosened(stmt: Stmt, copier: (b: Simplifier) => Tidier): Stmt {
+    const r = copier(this.b);
+    r.bind(
+      usedBy(stmt).filter((atom) => atom.kind === "var"),
+      this.atoms(usedBy(stmt).filter((atom) => atom.kind === "var")),
+    );
+    const args = this.atoms(stmt.args);
+    const body = prune(r.block(stmt.blocks[0], entranceOf(stmt.kind, args, 0)), { keepsChecks: true });
+    return { ...stmt, out: stmt.out.map(varLike), args, blocks: [body] };
+  }
+
+  private arrayLoop(stmt: Stmt): readonly Atom[] {
+    const { b } = this;
+    const l = new LaunchBuilder(this.host, siteIn(stmt));
+    if (hasParallel([stmt]) && sizeOf([stmt]) > LARGEST_LONE_LOOP) return super.stmt(stmt);
+    const loop = this.loosened(stmt, (r) => new Tidier(r));
+    const sizes = steadyState(loop);
+    if (!sizes) return super.stmt(stmt);
+    if (!hasParallel([loop])) return launchAlone(l, loop, sizes);
+
+    const summary =
+      "a loop whose rounds have this many operations launches each; a smaller one runs in one thread";
+    const threshold = l.threshold({ label: "suff_loop_par", summary, usual: this.scheduleFor(l).loneWork });
+    const work = b.convert("i32", workOfRound(b, loop));
+    return l.versions(
+      threshold,
+      b.op("min", work, MAX_SIZE - 1),
+      () => super.stmt(stmt),
+      () => launchAlone(l, loop, sizes),
+    );
+  }
+}
+
+export interface Scheduled extends Routine {
+  readonly cells: ReadonlySet<Buffer>;
+}
+
+export function schedule(routine: Routine, target: Target, tunables: TuningParams): Scheduled {
+  const host: Host = { b: new Simplifier(), target, tunables, cells: new Set() };
+  const body: Block = host.b.block([], () => {
+    for (const port of routine.inputs)
+      if (port.kind === "array") scalarsAt([port]).forEach((size) => host.b.assumeSize(size));
+    return new HostScheduler(host).inline(routine.body);
+  });
+  const outputs = buffersAt(routine.outputs);
+  return {
+    ...rebodied(routine, prune(body, { observed: (buffer) => outputs.has(buffer), keepsChecks: true })),
+    cells: host.cells,
+  };
+}

@@ -1,0 +1,281 @@
+// Segmented maps, reductions, scans, compactions and histograms, with long rows shared among tasks. No task
+// ever waits for another: what they exchange passes between launches.
+//
+//   totals   for scans and compactions, each piece but the last finds its total
+//   pieces   each piece folds the totals before it to get its start, and then runs the body
+//   merge    each row joins the histograms and the folds of its pieces, and runs its postlude
+
+import { ceilDiv, mulAdd } from "../../ir/arithmetic.js";
+import { editStmts, withBody } from "../../ir/edit.js";
+import {
+  int,
+  newBuffer,
+  sameAtom,
+  TRUE,
+  type Atom,
+  type Buffer,
+  type Par,
+  type Stmt,
+} from "../../ir/nodes.js";
+import { partsOf, sinksByResult } from "../../ir/slots.js";
+import { walk } from "../../ir/walk.js";
+import { hasState } from "../kernel/sequential.js";
+import { newSizes } from "../passes/lower/sizes.js";
+import type { Tidier } from "../simplify/tidier.js";
+import type { LaunchBuilder, KernelLabel } from "../schedule/launch-builder.js";
+import { collapse, nestOf, totalOf } from "../schedule/nest.js";
+import { Partials, SubHistograms, totalsOver } from "./partials.js";
+import {
+  enterRow,
+  evenPieces,
+  locatingPieces,
+  pieceLength,
+  unevenPieces,
+  type Piece,
+  type Pieces,
+  type Segment,
+} from "./pieces.js";
+import { labelOf, readsByColumn } from "./labels.js";
+import type { Schedule } from "../schedule/schedule.js";
+import { histogramsOf, isRunning, restricted, stagesOf } from "../schedule/par-body.js";
+
+/** On a GPU, a row longer than this is worth a group of its own. */
+const SHORT_ROW = 128;
+
+export interface Surroundings {
+  readonly l: LaunchBuilder;
+  readonly schedule: Schedule;
+  /** Launches the scan of `count` sizes into offsets. */
+  offsets(sizes: Buffer, count: Atom): Buffer;
+}
+
+/** The statements without their writes, other than to memory that they read themselves. */
+function withoutEffects(stmts: readonly Stmt[]): readonly Stmt[] {
+  const read = new Set<Buffer>();
+  walk(
+    stmts,
+    (stmt) =>
+      stmt.kind !== "store" &&
+      stmt.kind !== "accumulate" &&
+      stmt.kind !== "par" &&
+      stmt.buffers.forEach((buffer) => read.add(buffer)),
+  );
+  const isWrite = ({ kind }: Stmt): boolean => kind === "store" || kind === "accumulate";
+  return editStmts(stmts, (stmt) =>
+    isWrite(stmt) && !stmt.buffers.some((buffer) => read.has(buffer)) ? [] : stmt,
+  );
+}
+
+export class Segmented {
+  private readonly l: LaunchBuilder;
+  private readonly schedule: Schedule;
+  private readonly sinks: readonly Stmt[];
+  private readonly label: KernelLabel;
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly segment: Segment,
+  ) {
+    ({ l: this.l, schedule: this.schedule } = around);
+    this.sinks = segment.inner.blocks[0].stmts.filter(hasState);
+    this.label = labelOf(segment.inner, sameAtom(segment.rows, int(1)) ? "" : "segmented");
+  }
+
+  launch(): void {
+    const { l, schedule, segment } = this;
+    const { b } = l;
+    const { inner, outside, rows } = segment;
+    if (!schedule.cooperative && histogramsOf(inner).some(({ args }) => !outside(args[1])))
+      return schedule.threads(this.wholeRows(), this.label);
+    const [count] = inner.args;
+    if (!outside(count)) return this.launchUneven();
+
+    const byColumn = readsByColumn(segment);
+    const length = pieceLength(l, schedule, segment, byColumn)(count);
+    const each = ceilDiv(b, count, length);
+    l.cases(
+      b.op("le", each, 1),
+      () =>
+        byColumn
+          ? schedule.threads(this.wholeRows(), this.label)
+          : schedule.tasks(this.wholeRows(), this.label),
+      () =>
+        this.inPieces(
+          evenPieces(l, segment, length, each, totalOf(l, [rows, each])),
+          byColumn ? each : undefined,
+        ),
+    );
+  }
+
+  private wholeRows(only: (count: Atom) => Atom = () => TRUE): Par {
+    const { inner, postlude, rows } = this.segment;
+    return this.l.loose(rows, (row, r) => {
+      enterRow(this.segment, row, r);
+      this.l.b.when(only(r.atom(inner.args[0])), () => r.stmts([inner, ...postlude]));
+    });
+  }
+
+  /** Each short row goes to one thread, and only the long ones are cut up. */
+  private launchUneven(): void {
+    const { l, schedule, segment } = this;
+    const { b } = l;
+    const lengthFor = pieceLength(l, schedule, segment, false);
+    const isShort = (count: Atom): Atom =>
+      b.op("le", count, b.op("min", lengthFor(int(0)), schedule.cooperative ? SHORT_ROW : 2 ** 30));
+    schedule.threads(this.wholeRows(isShort), this.step("short", "the short rows"));
+
+    const sizes = newSizes(b, segment.rows);
+    const measure = (row: Atom, r: Tidier): void => {
+      enterRow(segment, row, r);
+      const count = r.atom(segment.inner.args[0]);
+      b.store(sizes, row, b.op("select", isShort(count), 0, ceilDiv(b, count, lengthFor(count))));
+    };
+    schedule.threads(
+      l.loose(segment.rows, measure),
+      this.step("measure", "how many pieces each long row has"),
+    );
+    const offsets = this.around.offsets(sizes, segment.rows);
+    const total = b.load(offsets, segment.rows);
+    const cutLongRows = (): void => {
+      const numbering = { offsets, total, owners: b.alloc(newBuffer("i32"), total) };
+      schedule.threads(locatingPieces(l, segment, numbering), this.step("locate", "the row of each piece"));
+      this.inPieces(unevenPieces(l, segment, lengthFor, numbering));
+    };
+    l.cases(b.op("lt", 0, total), cutLongRows, () => {});
+  }
+
+  private step(label: string, what: string): KernelLabel {
+    return { label: `${this.label.label}_${label}`, summary: `${this.label.summary}: ${what}` };
+  }
+
+  /** With `columnPieces`, that many to a row, neighbouring threads take the same piece of neighbouring rows. */
+  private inPieces(pieces: Pieces, columnPieces?: Atom): void {
+    const { l, schedule, segment } = this;
+    const running = this.sinks.filter(isRunning).map((sink) => new Partials(l, sink, pieces.total));
+    const results = [...new Set(sinksByResult(segment.inner))].map(
+      (sink) => new Partials(l, sink, pieces.total),
+    );
+    const copies = schedule.cooperative
+      ? []
+      : histogramsOf(segment.inner).map((stmt) => new SubHistograms(l, stmt, pieces.total));
+    if (running.length > 0) this.launchTotals(pieces, running);
+
+    const runPiece = (task: Atom, r: Tidier, piece: Piece = pieces.enter(task, r)): void => {
+      const started = this.started(r, piece, task, running);
+      const par = copies.reduce(
+        (inner, copy) => copy.redirect(inner, task, r),
+        restricted(started, piece.from, piece.count),
+      );
+      // Joining the pieces takes every field of a fold, also those that the program does not use.
+      const handles = results.flatMap(({ sink }) => sink.out);
+      const totals = [...r.stmt({ ...par, out: handles, blocks: [{ ...par.blocks[0], results: handles }] })];
+      for (const partial of results) {
+        const values = partial.take(totals);
+        const start = started.blocks[0].stmts.find((stmt) => stmt.out[0] === partial.sink.out[0])
+          ?.args[0] as Atom;
+        partial.store(task, partial.sink.kind === "pack" ? [l.b.op("sub", values[0], start)] : values);
+      }
+    };
+    const label = this.step("pieces", "each piece");
+    if (!columnPieces) schedule.tasks(l.loose(pieces.total, runPiece), label);
+    else {
+      const byColumn = l.loose(columnPieces, (number, r) =>
+        l.b.parEach(segment.rows, (row) =>
+          runPiece(mulAdd(l.b, row, columnPieces, number), r, pieces.enter(number, r, row)),
+        ),
+      );
+      schedule.threads(schedule.cooperative ? collapse(l, nestOf(byColumn, 2)) : byColumn, label);
+    }
+
+    for (const copy of copies) this.launchMerge(pieces, copy);
+    if (segment.postlude.length > 0) this.launchPostlude(pieces, results, columnPieces !== undefined);
+  }
+
+  private launchTotals(pieces: Pieces, running: readonly Partials[]): void {
+    const { l, segment } = this;
+    const { b } = l;
+    const inputs = {
+      ...segment.inner.blocks[0],
+      stmts: withoutEffects(stagesOf(segment.inner).before),
+      results: [],
+    };
+    const total = (task: Atom, r: Tidier): void => {
+      const piece = pieces.enter(task, r);
+      const needed = b.op("lt", b.op("add", piece.number, 1), piece.row.count);
+      const folds = (k: Atom): Atom[] => {
+        r.inline(inputs, [b.op("add", piece.from, k)]);
+        return running.flatMap((partial) => {
+          const { head, values } = partsOf(partial.sink, r.atoms(partial.sink.args));
+          return partial.fold(r, partial.sink.kind === "pack" ? [b.convert("i32", head[2])] : values);
+        });
+      };
+      const totals = [...b.par(b.op("select", needed, piece.count, 0), folds, l.site)];
+      for (const partial of running) partial.store(task, partial.take(totals));
+    };
+    this.schedule.tasks(l.loose(pieces.total, total), this.step("totals", "the total of each piece"));
+  }
+
+  /** The inner `par`, with its scans and compactions taken up where the pieces before this one leave them. */
+  private started(r: Tidier, piece: Piece, task: Atom, running: readonly Partials[]): Par {
+    const { b } = this.l;
+    const { inner } = this.segment;
+    const totals = totalsOver(this.l, r, running, piece.row.first, piece.number);
+    const resumed = (sink: Stmt, k: number): Stmt => {
+      const { head, start, operator } = partsOf(sink, r.atoms(sink.args));
+      if (sink.kind === "prefix")
+        return {
+          ...sink,
+          args: [...r.inline(operator, [...start, ...totals[k]]), ...sink.args.slice(start.length)],
+        };
+      const from = b.op("add", head[0], totals[k][0]);
+      const isLast = b.op("eq", b.op("add", piece.number, 1), piece.row.count);
+      const limit = b.op("select", isLast, head[1], b.op("add", from, running[k].load(task)[0]));
+      return { ...sink, args: [from, limit, ...sink.args.slice(2)] };
+    };
+    const replaced = new Map(running.map(({ sink }, k) => [sink, resumed(sink, k)]));
+    return withBody(
+      inner,
+      inner.blocks[0].stmts.map((stmt) => replaced.get(stmt) ?? stmt),
+    );
+  }
+
+  private launchMerge(pieces: Pieces, copy: SubHistograms): void {
+    const { l, segment } = this;
+    const bins = l.loose(segment.rows, (row, r) => {
+      enterRow(segment, row, r);
+      const tasks = pieces.ofRow(row);
+      l.b.parEach(
+        segment.outside(segment.inner.args[0])
+          ? copy.bins
+          : l.b.op("select", l.b.op("lt", 0, tasks.count), copy.bins, 0),
+        (bin) => copy.merge(tasks, bin, r),
+      );
+    });
+    const nest = nestOf(bins, 2);
+    this.schedule.threads(
+      nest.dimensions.length > 1 ? collapse(l, nest) : bins,
+      this.step("merge", "merging the pieces' histograms"),
+    );
+  }
+
+  private launchPostlude(pieces: Pieces, results: readonly Partials[], byColumn: boolean): void {
+    const { l, schedule, segment } = this;
+    const { b } = l;
+    const { inner } = segment;
+    const finish = l.loose(segment.rows, (row, r) => {
+      const tasks = pieces.ofRow(row);
+      b.when(segment.outside(inner.args[0]) ? TRUE : b.op("lt", 0, tasks.count), () => {
+        enterRow(segment, row, r);
+        totalsOver(l, r, results, tasks.first, tasks.count).forEach((totals, k) => {
+          const { sink } = results[k];
+          r.bind(sink.out, sink.kind === "pack" ? [b.op("add", r.atom(sink.args[0]), totals[0])] : totals);
+        });
+        r.bind(inner.out, r.atoms(inner.blocks[0].results));
+        r.stmts(segment.postlude);
+      });
+    });
+    const label = this.step("finish", "joining the pieces' results");
+    if (segment.outside(inner.args[0]) && !byColumn) schedule.tasks(finish, label);
+    else schedule.threads(finish, label);
+  }
+}

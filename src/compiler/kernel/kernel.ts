@@ -1,0 +1,22 @@
+import type { Block, Buffer, Var } from "../../ir/nodes.js";
+
+/**
+ * A kernel as the emitters take it. It runs as any number of groups from 1 up, each of `groupSize` threads
+ * (1 under the CPU schedule), and gives the same answer for every number.
+ *
+ * The body holds control statements other than `check`, with `load`, `store` and the device statements.
+ * Values are bool or of 32 or 64 bits. Narrower types remain only in global buffers: loading i8 or i16
+ * gives an i32, loading u8, u16 or bool gives a u32, and storing keeps the low bits. Local buffers have
+ * 32- or 64-bit elements. A vector has `Target.lanes` lanes whatever its type. The test of a `select` and
+ * the count of a shift may be scalars beside vectors. `legalise` lists the operations that remain.
+ */
+export interface Kernel {
+  /** An identifier in every target language, unique in its plan. */
+  readonly name: string;
+  /** Of 32 or 64 bits: a narrower argument is passed as the i32 or u32 of its value, a bool as 0 or 1. */
+  readonly scalars: readonly Var[];
+  /** The global buffers. One that is written shares its memory with no other. */
+  readonly buffers: readonly { readonly buffer: Buffer; readonly written: boolean }[];
+  readonly groupSize: number;
+  readonly body: Block;
+}

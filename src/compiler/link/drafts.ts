@@ -1,0 +1,75 @@
+// Takes the kernels out of the host's code, leaving launches.
+
+import { statement } from "../../ir/builder.js";
+import { blockOf } from "../../ir/edit.js";
+import { newBuffer, type Block, type Buffer, type Failure, type Stmt, type StmtOf } from "../../ir/nodes.js";
+import { BYTES } from "../../ir/scalars.js";
+import { assignedBuffers, buffersOf, changedBuffers, freeVars, walk } from "../../ir/walk.js";
+import type { Draft } from "../plan.js";
+import type { Target } from "../target.js";
+
+export class Drafter {
+  readonly kernels: Draft[] = [];
+  readonly failures: Set<Failure> = new Set();
+  private units: number = 0;
+
+  constructor(private readonly target: Target) {}
+
+  extract(block: Block, unit: number = 0): Block {
+    const stmts = block.stmts.flatMap((stmt) => {
+      if (stmt.kind === "kernel") return this.draft(stmt, unit);
+      const unitOf = (branch: number): number => (this.isBuiltApart(stmt, branch) ? ++this.units : unit);
+      return { ...stmt, blocks: stmt.blocks.map((inner, k) => this.extract(inner, unitOf(k))) };
+    });
+    return { ...block, stmts };
+  }
+
+  private isBuiltApart(stmt: Stmt, branch: number): boolean {
+    if (stmt.kind !== "if" || !stmt.version) return false;
+    // An OpenCL build costs a quarter of a second however little it holds, so the usual versions share one.
+    return this.target.language !== "opencl" || (stmt.version === "by threshold" && branch === 1);
+  }
+
+  private draft(
+    { args, blocks: [body], groupSize, label, summary, site = "" }: StmtOf<"kernel">,
+    unit: number,
+  ): Stmt[] {
+    walk(body.stmts, (stmt) => stmt.kind === "check" && this.failures.add(stmt.failure));
+    const [own, changed] = [assignedBuffers(body.stmts), changedBuffers(body.stmts)];
+    const shared = [...buffersOf(body.stmts)].filter(
+      (buffer) => buffer.space === "global" && !own.has(buffer),
+    );
+    const buffers = shared.map((buffer) => ({ buffer, written: changed.has(buffer) }));
+
+    const setUp: Stmt[] = [];
+    let counters: Buffer | undefined;
+    if (own.size > 0 && this.target.schedule === "gpu" && groupSize > 1) {
+      counters = newBuffer("i32");
+      setUp.push(
+        statement({ kind: "constant", buffers: [counters], data: new Int32Array(Object.keys(BYTES).length) }),
+      );
+      buffers.push({ buffer: counters, written: true });
+    }
+    const [scalars, kernel] = [freeVars(body), this.kernels.length];
+    this.kernels.push({
+      name: `${label}_${kernel}`,
+      scalars,
+      buffers,
+      groupSize,
+      body: blockOf(body.stmts),
+      site,
+      unit,
+      summary,
+      counters,
+    });
+    return [
+      ...setUp,
+      statement({
+        kind: "launch",
+        kernel,
+        args: [...args, ...scalars],
+        buffers: buffers.map(({ buffer }) => buffer),
+      }),
+    ];
+  }
+}

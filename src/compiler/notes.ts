@@ -1,0 +1,56 @@
+// What `explain` says about fusion: which combinators have no pass of their own, and why each array that is
+// neither an argument nor a result is kept in memory.
+
+import type { Atom, Block, Stmt } from "../ir/nodes.js";
+import { sinksByResult } from "../ir/slots.js";
+import { walk } from "../ir/walk.js";
+import { isInsidePar } from "./analysis/reads.js";
+import { Survey, type Place } from "./analysis/survey.js";
+
+const WHOLE_USES: Readonly<Partial<Record<Stmt["kind"], string>>> = {
+  loop: "it starts a loop's state",
+  repeat: "it starts a loop's state",
+  update: "`with` needs all of it",
+  place: "a scatter writes into it",
+  combine: "a histogram adds into it",
+  bucket: "it is sorted",
+  flat: "its rows are joined",
+  rectangle: "its rows must be shown to have one length",
+};
+
+function reasonFor(survey: Survey, array: Atom, sink: Stmt): string | undefined {
+  const users = survey.usersOf(array);
+  const whole = users.map(({ stmt }) => WHOLE_USES[stmt.kind]).find(Boolean);
+  if (whole) return whole;
+  if (survey.returned.has(array)) return undefined;
+  if (sink.kind !== "collect") return "it is complete only once the whole pass has run";
+  return "computing its elements where they are read would repeat work, or would need a pass that is not yet done";
+}
+
+const at = (site: string | undefined): string => (site ? ` at ${site}` : "");
+
+function passesIn(body: Block): Stmt[] {
+  const passes: Stmt[] = [];
+  walk(body.stmts, (stmt) => stmt.kind === "par" && passes.push(stmt));
+  return passes;
+}
+
+export function notesOn(unfused: Block, fused: Block): string[] {
+  const [before, after] = [passesIn(unfused), passesIn(fused)];
+  const left = new Set(after.map(({ site }) => site));
+  const gone = [...new Set(before.map(({ site }) => site))].filter((site) => site && !left.has(site));
+  const summary = `${before.length} array operation${before.length === 1 ? "" : "s"} fused into ${after.length}`;
+
+  const survey = new Survey(fused);
+  const arraysOf = (place: Place): string[] =>
+    sinksByResult(place.stmt).flatMap((sink, k) => {
+      const array = place.stmt.out[k];
+      const reason = array.rank > 0 && reasonFor(survey, array, sink);
+      const where = isInsidePar(place) ? "for each element" : "in memory";
+      return reason
+        ? `an array of ${array.type}${at(place.stmt.site)} is materialised ${where}: ${reason}`
+        : [];
+    });
+  const kept = survey.places.filter(({ stmt }) => stmt.kind === "par").flatMap(arraysOf);
+  return [summary, ...gone.map((site) => `the operations${at(site)} fused into others`), ...new Set(kept)];
+}

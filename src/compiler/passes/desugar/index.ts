@@ -1,0 +1,46 @@
+// Turns the combinators of a traced program into the one parallel statement, `par`, and its sinks.
+
+import type { Atom, Block, Stmt } from "../../../ir/nodes.js";
+import type { Program } from "../../../ir/program.js";
+import { partsOf } from "../../../ir/slots.js";
+import { ArraySimplifier } from "../../simplify/array-simplifier.js";
+import { rewriteBody, Tidier } from "../../simplify/tidier.js";
+import { Combinators, type Contention } from "./combinators.js";
+
+const COMBINATORS: ReadonlySet<Stmt["kind"]> = new Set([
+  "tabulate",
+  "reduce",
+  "scan",
+  "filter",
+  "scatter",
+  "reduceByIndex",
+]);
+
+class Desugarer extends Tidier<ArraySimplifier> {
+  constructor(
+    b: ArraySimplifier,
+    private readonly contention: Contention,
+  ) {
+    super(b);
+  }
+
+  override stmt(stmt: Stmt): readonly Atom[] {
+    if (!COMBINATORS.has(stmt.kind)) return super.stmt(stmt);
+    const c = new Combinators(this.b, stmt.site);
+    const { head, neutral, targets, values } = partsOf(stmt, this.atoms(stmt.args));
+    const [count, indices] = head;
+    if (stmt.kind === "tabulate") return c.tabulate(count, (i) => this.inline(stmt.blocks[0], [i]));
+    if (stmt.kind === "filter") return c.filter(count, head[1], values);
+    if (stmt.kind === "scatter") return c.scatter(count, indices, targets, values, this.contention);
+
+    const operator = this.block(stmt.blocks[0], { kind: "operator" });
+    const operation = { count, element: c.elementOf(values), neutral, operator };
+    if (stmt.kind === "reduce") return c.reduceAny(operation, values, stmt.commutative);
+    if (stmt.kind === "scan") return c.scanAny(operation, values, stmt.exclusive);
+    return c.histogram(operation, indices, targets, values, this.contention);
+  }
+}
+
+export function desugar({ body, inputs }: Program, contention: Contention): Block {
+  return rewriteBody(new Desugarer(new ArraySimplifier(inputs), contention), body);
+}

@@ -1,0 +1,93 @@
+// Chooses the arrays whose elements are computed where they are read. A view, which is little more than
+// index arithmetic, always is. Real work is only if that repeats none of it.
+
+import type { Atom, Block, Stmt } from "../../../ir/nodes.js";
+import { usedBy } from "../../../ir/walk.js";
+import { isCheap } from "../../simplify/simplifier.js";
+import { isInsidePar, isReadOnce, onlyCollects } from "../../analysis/reads.js";
+import { Survey, type Place } from "../../analysis/survey.js";
+
+/** The most that an element of a view may cost. The limit keeps views of views from growing exponentially. */
+const VIEW_COST = 16;
+/** Inlining recurses, so a longer chain waits for the next round. */
+const LONGEST_CHAIN = 48;
+
+function primCost(stmt: Stmt): number {
+  const indexLike = stmt.args.every(({ type }) => type === "i32" || type === "bool");
+  return indexLike ? (isCheap(stmt) ? 1 : 3) : isCheap(stmt) ? 4 : Infinity;
+}
+
+/** What is known of an array that is inlined. Its rows inherit it. */
+interface Inlined {
+  readonly cost: number;
+  readonly chain: number;
+  /** The arrays that computing it reads, of those that something would change in place. */
+  readonly fragile: readonly Atom[];
+}
+
+class Chooser {
+  /** Each producer, and whether some use still needs its arrays in memory. */
+  readonly chosen: Map<Stmt, { kept: boolean }> = new Map();
+  private readonly inlined: Map<Atom, Inlined> = new Map();
+
+  constructor(private readonly survey: Survey) {}
+
+  consider(place: Place): void {
+    const { survey } = this;
+    const { stmt } = place;
+    const arrays = stmt.out.filter((v) => v.rank > 0);
+    // Inside a kernel, a branch that gives an array would have to copy it.
+    const branches = stmt.kind === "if" && isInsidePar(place);
+    const users = arrays.flatMap((array) => survey.usersOf(array));
+    if (!(branches || onlyCollects(stmt)) || !users.some((user) => user.stmt.kind === "index")) return;
+
+    const sources = usedBy(stmt).flatMap((atom) => this.inlined.get(survey.origin(atom)) ?? []);
+    const chain = 1 + Math.max(0, ...sources.map((source) => source.chain));
+    const read = [...survey.arraysRead(stmt), ...sources.flatMap((source) => source.fragile)];
+    const fragile = [...new Set(read.filter((array) => survey.consumersOf(array).length > 0))];
+    if (chain > LONGEST_CHAIN || this.forcesCopy(place, users, fragile)) return;
+
+    const cost = this.costOf(stmt, new Map());
+    if (cost > VIEW_COST && (branches || !isReadOnce(survey, place))) return;
+    const whole = users.some((user) => user.stmt.kind !== "index" && user.stmt.kind !== "length");
+    this.chosen.set(stmt, { kept: branches || whole || arrays.some((array) => survey.returned.has(array)) });
+    for (const array of arrays) this.inlined.set(array, { cost, chain, fragile });
+  }
+
+  /** Whether a read would move past an update of what it reads, which then could not happen in place. */
+  private forcesCopy(producer: Place, users: readonly Place[], fragile: readonly Atom[]): boolean {
+    const between = ({ position }: Place): boolean =>
+      position > producer.position && users.some((user) => user.position > position);
+    const flat = producer.stmt.out.every((array) => array.rank <= 1);
+    return flat && fragile.some((array) => this.survey.consumersOf(array).some(between));
+  }
+
+  /** Of the dearest element that a statement with blocks gives. */
+  private costOf(stmt: Stmt, costs: Map<Atom, number>): number {
+    const known = (atom: Atom): number =>
+      costs.get(atom) ?? this.inlined.get(this.survey.origin(atom))?.cost ?? 0;
+    const ofBlock = ({ stmts, results }: Block): number => {
+      for (const inner of stmts) {
+        const cost = inner.args.reduce((sum, arg) => sum + known(arg), this.ownCost(inner, costs));
+        if (cost === Infinity) return Infinity;
+        for (const v of inner.out) costs.set(v, cost);
+      }
+      return Math.max(0, ...results.map(known));
+    };
+    return Math.max(...stmt.blocks.map(ofBlock));
+  }
+
+  private ownCost(stmt: Stmt, costs: Map<Atom, number>): number {
+    if (stmt.kind === "prim") return primCost(stmt);
+    if (stmt.kind === "index") return stmt.out[0].rank === 0 ? 2 : 0;
+    if (stmt.kind === "collect" || stmt.kind === "length" || stmt.kind === "check") return 0;
+    return stmt.kind === "if" || onlyCollects(stmt) ? this.costOf(stmt, costs) : Infinity;
+  }
+}
+
+export function chooseProducers(body: Block): ReadonlyMap<Stmt, { kept: boolean }> {
+  const survey = new Survey(body);
+  const chooser = new Chooser(survey);
+  for (const place of survey.places) chooser.consider(place);
+  return chooser.chosen;
+}

@@ -1,0 +1,26 @@
+// Fusion, in rounds: each may uncover more, one level further into a nest.
+
+import type { Block } from "../../../ir/nodes.js";
+import type { Input } from "../../../ir/program.js";
+import { ArraySimplifier } from "../../simplify/array-simplifier.js";
+import { rewriteBody } from "../../simplify/tidier.js";
+import { chooseProducers } from "./choose.js";
+import { Inliner } from "./inline.js";
+import { mergePasses } from "./merge.js";
+
+const MOST_ROUNDS = 24;
+
+export function fuse(unfused: Block, inputs: readonly Input[]): Block {
+  const rewrite = (body: Block, chosen: ReturnType<typeof chooseProducers> = new Map()): Block =>
+    rewriteBody(new Inliner(new ArraySimplifier(inputs), chosen), body);
+
+  let body = rewrite(unfused);
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const chosen = chooseProducers(body);
+    // Merging waits until nothing is left to inline, as a merged statement is seldom inlined.
+    const next = chosen.size > 0 ? body : mergePasses(body);
+    if (!next) break;
+    body = rewrite(next, chosen);
+  }
+  return body;
+}

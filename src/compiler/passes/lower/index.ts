@@ -1,0 +1,168 @@
+// Replaces arrays by flat buffers. Every change of an array is first a copy; passes/memory then drops the
+// copies whose source is dead.
+
+import {
+  int,
+  newBuffer,
+  sameAtom,
+  TRUE,
+  zeroLike,
+  type Atom,
+  type Block,
+  type Stmt,
+  type StmtOf,
+} from "../../../ir/nodes.js";
+import { foldWith } from "../../../ir/operators.js";
+import { outputsOf, type Input, type Port } from "../../../ir/program.js";
+import { MAX_SIZE } from "../../../ir/scalars.js";
+import { walk } from "../../../ir/walk.js";
+import { prune } from "../../simplify/prune.js";
+import { Simplifier } from "../../simplify/simplifier.js";
+import { lowerBucket, type Chunking } from "./bucket.js";
+import { lowerIf, lowerLoop } from "./control.js";
+import { Lowering } from "./lowering.js";
+import { ParLowering } from "./parallel.js";
+import {
+  copyScalars,
+  isOffsets,
+  joined,
+  own,
+  ownOffsets,
+  ownScalars,
+  wholeBuffer,
+  rowOf,
+  scalarsOf,
+  spansOf,
+  ZERO,
+  type Layout,
+} from "./layout.js";
+import { buffersAt, type Routine } from "../routine.js";
+
+class Lowerer extends Lowering {
+  /** The values of updates. */
+  private readonly rowsWritten: Set<Atom> = new Set();
+
+  constructor(
+    body: Block,
+    private readonly chunking: Chunking,
+  ) {
+    super(new Simplifier());
+    walk(body.stmts, ({ kind, args }) => kind === "update" && this.rowsWritten.add(args[1]));
+  }
+
+  override stmt(stmt: Stmt): readonly Atom[] {
+    const { b } = this;
+    const givesArrays = stmt.out.some(({ rank }) => rank > 0);
+    const array = (): Layout => this.layoutOf(this.atom(stmt.args[0]));
+    switch (stmt.kind) {
+      case "index": {
+        const index = this.atom(stmt.args[1]);
+        if (givesArrays) {
+          const row = rowOf(b, array(), index);
+          // Copying it out lets the array that it came from change in place, as in a swap of two rows.
+          return [this.token(this.rowsWritten.has(stmt.out[0]) ? own(b, row) : row)];
+        }
+        return [b.load(array().data, b.op("add", array().start, index))];
+      }
+      case "length":
+        return [array().length];
+      case "literal": {
+        const buffer = newBuffer(stmt.out[0].type);
+        b.add({ kind: "constant", buffers: [buffer], data: stmt.data });
+        return [this.token(wholeBuffer(buffer, int(stmt.data.length)))];
+      }
+      case "flat": {
+        const offsets = wholeBuffer(
+          ownOffsets(b, array().levels[0], array()),
+          b.op("add", array().length, 1),
+        );
+        return [this.token(joined(b, array())), this.token(offsets)];
+      }
+      case "update":
+        return [this.token(this.update(this.atoms(stmt.args)))];
+      case "rectangle":
+        return this.rectangle(stmt);
+      case "placeholder":
+        return stmt.out.map((v) => (v.rank > 0 ? v : zeroLike(v)));
+      case "bucket":
+        return lowerBucket(this, stmt, this.chunking);
+      case "par":
+        return new ParLowering(this, stmt).lower();
+      case "if":
+        return givesArrays && !sameAtom(this.atom(stmt.args[0]), TRUE)
+          ? lowerIf(this, stmt)
+          : super.stmt(stmt);
+      case "loop":
+      case "repeat":
+        return givesArrays ? lowerLoop(this, stmt) : super.stmt(stmt);
+      default:
+        return super.stmt(stmt);
+    }
+  }
+
+  private update([token, value, ...indices]: readonly Atom[]): Layout {
+    const { b } = this;
+    const old = this.layoutOf(token);
+    let row = value.rank > 0 ? this.layoutOf(value) : undefined;
+    // Copying a row out lets the rest of its array change in place.
+    if (row?.data === old.data) row = own(b, row);
+    const updated = own(b, old);
+    const place = indices
+      .slice(0, row ? undefined : -1)
+      .reduce((outer, index) => rowOf(b, outer, index), updated);
+    if (row) copyScalars(b, row, updated.data, scalarsOf(b, place).start);
+    else b.store(updated.data, b.op("add", place.start, indices[indices.length - 1]), value);
+    return updated;
+  }
+
+  private rectangle(stmt: StmtOf<"rectangle">): readonly Atom[] {
+    const { b } = this;
+    const [token, ...declared] = this.atoms(stmt.args);
+    const array = this.layoutOf(token);
+    const spans = spansOf(b, array);
+    const sizes = array.levels.map((level, k) => {
+      const empty = b.op("eq", spans[k].length, 0);
+      if (!isOffsets(level)) return b.op("select", empty, declared[k], level);
+      const extremes = (j: Atom): Atom[] => {
+        const { length } = rowOf(b, { ...array, ...spans[k], levels: [level] }, j);
+        return [foldWith(b, "min", int(MAX_SIZE), length), foldWith(b, "max", ZERO, length)];
+      };
+      const [shortest, longest] = b.par(spans[k].length, extremes, stmt.failure.site);
+      b.check(b.op("le", longest, shortest), stmt.failure, [shortest, longest]);
+      return b.op("select", empty, declared[k], longest);
+    });
+    const even = array.levels.some(isOffsets)
+      ? { ...wholeBuffer(this.fromStart(array), array.length, sizes), partial: array.partial }
+      : array;
+    return [this.token(even), ...sizes];
+  }
+
+  /** A buffer that starts with the array's scalars. */
+  fromStart(array: Layout): Layout["data"] {
+    return sameAtom(array.start, ZERO) ? array.data : ownScalars(this.b, array);
+  }
+}
+
+export function lower(body: Block, parameters: readonly Input[], chunking: Chunking): Routine {
+  const l = new Lowerer(body, chunking);
+  const inputs = parameters.map(({ value, shape }): Port => {
+    if (value.rank === 0) return { kind: "scalar", value };
+    const buffer = newBuffer(value.type);
+    l.bind([value], [l.token(wholeBuffer(buffer, shape[0], shape.slice(1)))]);
+    return { kind: "array", buffer, shape };
+  });
+
+  let outputs: Port[] = [];
+  const lowered = l.b.block([], () => {
+    for (const { shape } of parameters) for (const size of shape) l.b.assumeSize(size);
+    const results = l.inline(body);
+    outputs = outputsOf({ ...body, results }).map(({ value, shape }) =>
+      value.rank === 0
+        ? { kind: "scalar", value }
+        : { kind: "array", buffer: l.fromStart(l.layoutOf(value)), shape },
+    );
+    return results.filter(({ rank }) => rank === 0);
+  });
+  const observed = buffersAt(outputs);
+  return { inputs, outputs, body: prune(lowered, { observed: (buffer) => observed.has(buffer) }) };
+}

@@ -1,0 +1,110 @@
+// The CPU schedule. A group is one thread, which takes a run of tasks and vectorises what is inside them.
+// Results are kept by task, never by thread, so they do not depend on timing.
+
+import { ceilDiv, clamp } from "../../../ir/arithmetic.js";
+import type { Par } from "../../../ir/nodes.js";
+import { assigns, contains, loopDepth } from "../../../ir/walk.js";
+import { LaneChooser } from "../../kernel/vectorise/choice.js";
+import { Tidier } from "../../simplify/tidier.js";
+import { isOutside, real, type LaunchBuilder, type KernelLabel } from "../launch-builder.js";
+import type { Nest } from "../nest.js";
+import type { Cutting, Schedule, Tiling } from "../schedule.js";
+import { restricted } from "../par-body.js";
+import { workOf } from "../../analysis/work.js";
+import { productTiles, transposedTiles } from "./tiles.js";
+
+/** Uneven tasks then even out, and between them a lone thread can let the event loop run. */
+const TASKS_PER_THREAD = 32;
+/** Each group has scratch memory of its own, which is better reused while it is in cache. */
+const SCRATCH_GROUPS_PER_THREAD = 8;
+/** A task of fewer operations is not worth handing out. */
+const SMALLEST_TASK = 2 ** 13;
+
+export class CpuSchedule implements Schedule {
+  readonly cooperative: boolean = false;
+  readonly grain: number = 2 ** 17;
+  readonly loneWork: number = 2 ** 16;
+  private readonly chooser: LaneChooser;
+
+  constructor(private readonly l: LaunchBuilder) {
+    this.chooser = new LaneChooser(l.target.lanes);
+  }
+
+  /** How many tasks a launch is cut into. */
+  get wanted(): number {
+    const usual = this.l.target.workers * TASKS_PER_THREAD;
+    return this.l.size({
+      class: "num_groups",
+      label: "num_groups",
+      summary: "how many tasks the threads share",
+      usual,
+      most: 2 ** 16,
+    });
+  }
+
+  saturation(par: Par): number {
+    return this.l.target.workers * 4 * Math.min(this.quantum(par), this.l.target.lanes);
+  }
+
+  cutting(inner: Par): Cutting {
+    return { tasks: this.wanted, quantum: this.quantum(inner), longestFold: 8192 };
+  }
+
+  tiling(nest: Nest): Tiling | undefined {
+    return productTiles(this.l, this, nest) ?? transposedTiles(this.l, this, nest);
+  }
+
+  threads(par: Par, label: KernelLabel): void {
+    const { l } = this;
+    const { b } = l;
+    const [count] = par.args;
+    const work = b.op("add", workOf(b, par.blocks[0].stmts, isOutside(par)), 1);
+    const shortest = b.op("max", b.convert("i32", b.op("div", real(SMALLEST_TASK), work)), 1);
+    // Whole steps of several vectors are faster, but not at the price of idle threads.
+    const widest = this.quantum(par);
+    const quantum = b.op(
+      "select",
+      b.op("le", widest * l.target.workers * 2, count),
+      widest,
+      Math.min(widest, l.target.lanes),
+    );
+    const length = b.op(
+      "mul",
+      ceilDiv(b, clamp(b, ceilDiv(b, count, this.wanted), shortest, 2 ** 30), quantum),
+      quantum,
+    );
+    const chunks = l.loose(ceilDiv(b, count, length), (chunk, r) => {
+      const from = b.op("mul", chunk, length);
+      r.stmts([restricted(par, from, b.op("min", b.op("sub", count, from), length))]);
+    });
+    this.tasks(chunks, label, par);
+  }
+
+  tasks(par: Par, label: KernelLabel, model: Par = par): void {
+    const { l } = this;
+    const { b } = l;
+    const [count] = par.args;
+    const mayUseScratch = contains([par], assigns) || loopDepth([par]) > 2;
+    const most = Math.min(
+      this.wanted,
+      mayUseScratch ? l.target.workers * SCRATCH_GROUPS_PER_THREAD : Infinity,
+    );
+    const groups = ceilDiv(b, count, b.op("max", ceilDiv(b, count, most), 1));
+    l.launch(label, { groups, groupSize: 1 }, model, () => {
+      const each = ceilDiv(b, count, b.builtin("groupCount"));
+      const first = b.op("mul", b.builtin("groupId"), each);
+      b.each(b.op("min", b.op("sub", count, first), each), (k) =>
+        new Tidier(b).inline(par.blocks[0], [b.op("add", first, k)]),
+      );
+    });
+  }
+
+  /** How many iterations the vectoriser will run at a time. */
+  private quantum(par: Par): number {
+    const { lanes } = this.l.target;
+    // Without inner loops, an iteration is too quick for a few more or fewer to matter.
+    if (loopDepth([par]) === 1) return 4 * lanes;
+    const vectors = this.chooser.choose(par)?.vectors;
+    return vectors ? vectors * lanes : 1;
+  }
+}

@@ -1,0 +1,89 @@
+// Turns the leaves that an engine gives into what users get.
+
+import { OutOfMemoryError } from "../../errors.js";
+import { assembleOutput, assembleWith, elementsIn, leafTypes, type ArrayLeaf } from "../../values/index.js";
+import type { Leaf } from "../../ir/program.js";
+import { BYTES } from "../../ir/scalars.js";
+import type { Schema } from "../../ir/signature.js";
+import { ArrayHandle, type Owner } from "../arrays/device-array.js";
+import type { Allocation } from "../memory/heap.js";
+import { newTypedArray, type Transfers } from "../memory/transfers.js";
+import { ArrayContents } from "../arrays/contents.js";
+import type { Task } from "../task.js";
+
+/** A result that fills less of its buffer than this moves out: the copy is cheap beside the work that made it. */
+const SPARSE_FRACTION = 1 / 8;
+const SPARSE_MIN_BYTES = 4096;
+
+/** Brings the leaves to the host, and releases them. */
+export function* toHost(
+  schema: Schema,
+  leaves: readonly Leaf<Allocation>[],
+  transfers: Transfers,
+): Task<unknown> {
+  try {
+    const types = leafTypes(schema);
+    const host: Leaf[] = [];
+    for (let k = 0; k < leaves.length; k++) {
+      const leaf = leaves[k];
+      if (typeof leaf !== "object") {
+        host.push(leaf);
+        continue;
+      }
+      const data = newTypedArray(types[k].type, elementsIn(leaf.shape));
+      const reading = transfers.read(leaf.data.memory, 0, data);
+      if (reading) yield reading;
+      host.push({ data, shape: leaf.shape });
+    }
+    return assembleOutput(schema, host);
+  } finally {
+    transfers.heap.releaseLeaves(leaves);
+  }
+}
+
+/** Hands the leaves over to device arrays. */
+export function* toResident(
+  schema: Schema,
+  leaves: Leaf<Allocation>[],
+  transfers: Transfers,
+  owner: Owner,
+): Task<unknown> {
+  try {
+    const types = leafTypes(schema);
+    for (let k = 0; k < leaves.length; k++) {
+      const leaf = leaves[k];
+      if (typeof leaf !== "object") continue;
+      const bytes = elementsIn(leaf.shape) * BYTES[types[k].type];
+      if (leaf.data.exposed || isSparse(leaf.data, bytes)) leaves[k] = yield* moveOut(leaf, bytes, transfers);
+    }
+    transfers.store.flush();
+  } catch (error) {
+    transfers.heap.releaseLeaves(leaves);
+    throw error;
+  }
+  return assembleWith(
+    schema,
+    leaves,
+    (array, own) => new ArrayHandle(owner, new ArrayContents(array, own, transfers)),
+  );
+}
+
+function isSparse(allocation: Allocation, used: number): boolean {
+  return allocation.bytes >= SPARSE_MIN_BYTES && used < allocation.bytes * SPARSE_FRACTION;
+}
+
+function* moveOut(
+  leaf: ArrayLeaf<Allocation>,
+  bytes: number,
+  transfers: Transfers,
+): Task<ArrayLeaf<Allocation>> {
+  try {
+    const data = yield* transfers.duplicate(leaf.data, bytes);
+    transfers.heap.release(leaf.data);
+    return { data, shape: leaf.shape };
+  } catch (error) {
+    // Saving memory is no reason to run out of it.
+    if (error instanceof OutOfMemoryError && !leaf.data.exposed) return leaf;
+    throw error;
+  }
+}

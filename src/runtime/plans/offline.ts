@@ -1,0 +1,27 @@
+// Compiles an entry for a typical device, without opening one.
+
+import { compile } from "../../compiler/pipeline.js";
+import type { Plan } from "../../compiler/plan.js";
+import type { Target } from "../../compiler/target.js";
+import type { Settings } from "../config/settings.js";
+import { definitionOf } from "../calls/definition.js";
+import { checkTuningNames, tuningOf } from "../config/tuning.js";
+
+/** A GPU has the limits that every WebGPU device, or every desktop OpenCL one, offers. */
+export function typicalTarget(language: Target["language"], { schedule, numThreads }: Settings): Target {
+  if (language === "wasm" || (language === "opencl" && schedule === "cpu")) {
+    const lanes = language === "wasm" ? 4 : 8;
+    const workers = numThreads || 8;
+    return { language, schedule: "cpu", lanes, workers, maxGroupSize: 1, localMemoryBytes: 0, f64: true };
+  }
+  const f64 = language === "opencl";
+  const localMemoryBytes = (f64 ? 32_768 : 16_384) - 64;
+  return { language, schedule: "gpu", lanes: 1, workers: 32, maxGroupSize: 256, localMemoryBytes, f64 };
+}
+
+export function planFor(entry: unknown, target: Target, settings: Settings): Plan {
+  const tuning = tuningOf(settings);
+  const plan = compile(definitionOf(entry).program, target, tuning, { verify: settings.debugging });
+  checkTuningNames(plan, tuning);
+  return plan;
+}
