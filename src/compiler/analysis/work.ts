@@ -3,9 +3,9 @@
 import type { Builder } from "../../ir/builder.js";
 import { editStmts } from "../../ir/edit.js";
 import { constant, type Atom, type Stmt } from "../../ir/nodes.js";
+import { FLOAT_FUNCTIONS, type Op } from "../../ir/ops.js";
 import { Rewriter } from "../../ir/rewriter.js";
 import { isLoop, usedBy, walk } from "../../ir/walk.js";
-import { weightOf } from "../kernel/vectorise/choice.js";
 
 /** An f32. A loop whose count is not `known` is taken to run `guess` times. */
 export function workOf(
@@ -55,4 +55,14 @@ export function workOfRound(b: Builder, loop: Stmt): Atom {
     return { ...stmt, args: [count] };
   });
   return workOf(b, sized, isKnown, 1e6);
+}
+
+const INSTRUCTIONS: ReadonlySet<Op> = new Set<Op>(["sqrt", "rsqrt", "floor", "ceil", "trunc", "round"]);
+const FUNCTIONS: ReadonlySet<Op> = new Set<Op>([...FLOAT_FUNCTIONS, "pow", "atan2"]);
+export const DIVISIONS: ReadonlySet<Op> = new Set<Op>(["div", "mod", "quot", "rem"]);
+
+/** About how many instructions a statement is, apart from its blocks. */
+export function weightOf(stmt: Stmt): number {
+  if (stmt.kind !== "prim") return 1;
+  return INSTRUCTIONS.has(stmt.op) || DIVISIONS.has(stmt.op) ? 4 : FUNCTIONS.has(stmt.op) ? 24 : 1;
 }

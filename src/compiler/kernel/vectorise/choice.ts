@@ -1,7 +1,6 @@
 // Which loop of a nest to vectorise, by a rough count of the instructions that each choice runs.
 
 import type { Block, Buffer, Par, Stmt } from "../../../ir/nodes.js";
-import { FLOAT_FUNCTIONS, type Op } from "../../../ir/ops.js";
 import { BYTES, isInteger } from "../../../ir/scalars.js";
 import { isSink, partsOf } from "../../../ir/slots.js";
 import {
@@ -14,10 +13,11 @@ import {
   loopDepth,
   walk,
 } from "../../../ir/walk.js";
+import { isDense, isScattered, stridesIn, type Strides } from "../../analysis/strides.js";
+import { DIVISIONS, weightOf } from "../../analysis/work.js";
 import { prune } from "../../simplify/prune.js";
 import { Simplifier } from "../../simplify/simplifier.js";
 import { Sequencer } from "../sequential.js";
-import { isDense, isScattered, stridesIn, type Strides } from "../../analysis/strides.js";
 import { packPanels } from "./panels.js";
 import { transpositionIn } from "./transpose.js";
 
@@ -28,16 +28,6 @@ const MARGIN = 0.9;
 /** Unless it reads whole vectors throughout: then it is as fast however short the inner loops are. */
 const REGULAR_MARGIN = 2;
 const LARGEST_BODY = 1500;
-
-const INSTRUCTIONS: ReadonlySet<Op> = new Set<Op>(["sqrt", "rsqrt", "floor", "ceil", "trunc", "round"]);
-const FUNCTIONS: ReadonlySet<Op> = new Set<Op>([...FLOAT_FUNCTIONS, "pow", "atan2"]);
-const DIVISIONS: ReadonlySet<Op> = new Set<Op>(["div", "mod", "quot", "rem"]);
-
-/** About how many instructions a statement is, apart from its blocks. */
-export function weightOf(stmt: Stmt): number {
-  if (stmt.kind !== "prim") return 1;
-  return INSTRUCTIONS.has(stmt.op) || DIVISIONS.has(stmt.op) ? 4 : FUNCTIONS.has(stmt.op) ? 24 : 1;
-}
 
 const tripsOf = ({ kind, args }: Stmt): number =>
   kind !== "repeat" && args[0].kind === "const" ? Math.max(0, Number(args[0].value)) : TRIPS;
