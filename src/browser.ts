@@ -24,6 +24,7 @@ export function listDevices(): Promise<DeviceInfo[]> {
  * Returns at once, with its own copy of the config. The device opens in the background; if it can't, every call
  * rejects with the reason.
  */
-export function newContext(config?: Config): Context {
-  return openContext(platform, config);
+export function newContext(config?: Config): Context;
+export function newContext(...args: [Config?]): Context {
+  return openContext(platform, ...args);
 }

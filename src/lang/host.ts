@@ -2,7 +2,7 @@
 
 import type { ScalarName } from "../ir/scalars.js";
 import type { Nest, traced } from "./signatures.js";
-import type { Arr, Collection, Literal, Ragged, I32 } from "./types.js";
+import type { Arr, Collection, Literal, Ragged, I32, U8 } from "./types.js";
 
 interface Storage<B extends ArrayBufferLike> {
   i8: Int8Array<B>;
@@ -58,15 +58,31 @@ export type Resident<V> = V extends { readonly type: infer T extends ScalarName 
 
 type Data<T extends ScalarName> = Storage<ArrayBufferLike>[T] | (T extends "u8" ? Uint8ClampedArray : never);
 
+/** A tensor, or a view of one as the packages `ndarray` and stdlib make. Strides and offset count elements. */
+interface View<T extends ScalarName> {
+  data: Data<T> | readonly Literal<T>[];
+  shape: ArrayLike<number>;
+  stride?: ArrayLike<number>;
+  strides?: ArrayLike<number>;
+  offset?: number;
+}
+
+/** Four bytes a pixel, as in an `ImageData`. */
+interface Pixels {
+  readonly data: Data<"u8">;
+  readonly width: number;
+  readonly height: number;
+}
+
 type InputColumns<E, D extends unknown[] = [0]> =
   | DeviceArray<Nest<E, D>>
   | (E extends { readonly type: infer T extends ScalarName }
-      ? { data: Data<T>; shape: readonly number[] } | (D extends [0] ? Data<T> : never)
+      ? View<T> | (D extends [0] ? Data<T> : never) | ([T, D] extends ["u8", [0, 0, 0]] ? Pixels : never)
       : E extends Arr<infer X>
         ? InputColumns<X, [0, ...D]>
         : { readonly [K in keyof E]: InputColumns<E[K], D> });
 
-/** What `run` and `call` accept. Plain arrays are rows; columns are typed arrays, tensors or device arrays. */
+/** What `run` and `call` accept. Plain arrays are rows; columns are typed arrays, views or device arrays. */
 export type Input<V> = V extends { readonly type: infer T extends ScalarName }
   ? Literal<T>
   : V extends Ragged<infer E>
@@ -84,6 +100,8 @@ export interface DeviceArray<V> extends Disposable {
   readonly [traced]: V;
   /** The dimensions that all its fields share; `[rows]` if ragged. */
   readonly shape: readonly number[];
+  /** Copies an `array(u8, "h", "w", 4)` into an image of its size. */
+  values<I extends Pixels>(this: DeviceArray<Arr<Arr<Arr<U8>>>>, into: I): Promise<I>;
   /** Copies the contents to the host, into the caller's arrays if they are given. */
   values(into?: Host<V>): Promise<Host<V>>;
   /** Reads one element. */

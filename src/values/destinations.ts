@@ -1,9 +1,32 @@
 // Finds the typed arrays in a value that the caller gives to be filled.
 
-import type { TypedArray } from "../ir/scalars.js";
+import type { ScalarName, TypedArray } from "../ir/scalars.js";
 import type { Schema } from "../ir/signature.js";
 import { describeSchema, keyOf } from "./schema.js";
-import { describeValue, elementsIn, isTensor, refuse, viewTypedArray, type Where } from "./values.js";
+import { isRowMajor } from "./strides.js";
+import { isTensor, layoutOf } from "./tensors.js";
+import { describeValue, elementsIn, refuse, viewTypedArray, type Where } from "./values.js";
+
+function memoryOf(type: ScalarName, shape: readonly number[], value: unknown, where: Where): TypedArray {
+  const count = elementsIn(shape);
+  const wanted = `{ data, shape: [${shape.join(", ")}] }`;
+  if (!isTensor(value)) {
+    if (shape.length > 1) refuse(where, wanted, describeValue(value));
+    const data = viewTypedArray(type, value, where);
+    return data.length === count ? data : refuse(where, `${count} elements`, String(data.length));
+  }
+  const data = viewTypedArray(type, value.data, where);
+  const layout = layoutOf(value, shape.length, data.length, where);
+  if (String(layout.shape) !== String(shape)) refuse(where, wanted, `the shape [${String(layout.shape)}]`);
+  if (!isRowMajor(layout)) {
+    refuse(
+      where,
+      "packed, row-major memory to write",
+      `a view with the strides [${layout.strides.join(", ")}]`,
+    );
+  }
+  return data.subarray(layout.offset, layout.offset + count);
+}
 
 /** The memory for each leaf of an array, from a value of the form that `assembleOutput` gives it. */
 export function destinationsOf(
@@ -28,16 +51,11 @@ export function destinationsOf(
       visitField({ kind: "scalar", type: "i32" }, value, "offsets", at);
       return visitField(part.element, value, "data", at);
     }
-    if (part.kind !== "scalar")
-      return part.items.forEach((item, k) => visitField(item, value, keyOf(part, k), at));
-    const shape = shapes[found.length];
-    if (shape.length > 1 && !(isTensor(value) && String(value.shape) === String(shape))) {
-      const got = isTensor(value) ? `the shape [${String(value.shape)}]` : describeValue(value);
-      refuse(at, `{ data, shape: [${shape.join(", ")}] }`, got);
+    if (part.kind === "scalar") return void found.push(memoryOf(part.type, shapes[found.length], value, at));
+    if (part.kind === "tuple" && Array.isArray(value) && value.length > part.items.length) {
+      refuse(at, `${part.items.length} columns`, String(value.length));
     }
-    const data = viewTypedArray(part.type, shape.length > 1 ? (value as { data: unknown }).data : value, at);
-    if (data.length !== elementsIn(shape)) refuse(at, `${elementsIn(shape)} elements`, String(data.length));
-    found.push(data);
+    part.items.forEach((item, k) => visitField(item, value, keyOf(part, k), at));
   }
 
   visit(schema, into, where);

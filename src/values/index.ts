@@ -1,5 +1,6 @@
 // Between users' values and the leaves that programs take and give.
 
+export { checkNoSurplus, checkOptionsObject } from "./calls.js";
 export { destinationsOf } from "./destinations.js";
 export { checkDimensions, flattenArguments, flattenInput } from "./flatten.js";
 export type { ArrayLeaf, Foreign } from "./leaves.js";

@@ -15,13 +15,13 @@ import {
   nest,
   type Product,
 } from "./schema.js";
+import { isTensor, readColumn } from "./tensors.js";
 import {
   checkCount,
   checkOffsets,
   describeValue,
   elementsIn,
-  isTensor,
-  readColumn,
+  isPromise,
   readScalar,
   readScalars,
   refuse,
@@ -36,9 +36,7 @@ const isObject = (value: unknown): value is Fields => typeof value === "object" 
 
 function fits(schema: Product, value: unknown): value is Fields {
   if (schema.kind === "tuple") return Array.isArray(value) && value.length === schema.items.length;
-  return (
-    isObject(value) && !Array.isArray(value) && !ArrayBuffer.isView(value) && !(value instanceof Promise)
-  );
+  return isObject(value) && !Array.isArray(value) && !ArrayBuffer.isView(value) && !isPromise(value);
 }
 
 function refuseValue(where: Where, schema: Schema, value: unknown): never {

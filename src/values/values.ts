@@ -1,4 +1,4 @@
-// Checks of single JavaScript values: scalars, typed arrays, tensors and offsets.
+// Checks of single JavaScript values: scalars, typed arrays, shapes and offsets.
 
 import { ArgumentError } from "../errors.js";
 import { integerRange } from "../ir/evaluate.js";
@@ -11,7 +11,6 @@ import {
   type ScalarValue,
   type TypedArray,
 } from "../ir/scalars.js";
-import type { ArrayLeaf } from "./leaves.js";
 
 /** Names a place in the arguments. It is a function because it is only needed when something is wrong. */
 export type Where = () => string;
@@ -21,6 +20,9 @@ const withArticle = (name: string): string => `${/^[AEIO]/.test(name) ? "an" : "
 /** Works across realms, where `instanceof` does not. */
 const tagOf = (view: ArrayBufferView): string => (view as Uint8Array)[Symbol.toStringTag];
 
+export const isPromise = (value: object): boolean =>
+  (value as Partial<Promise<unknown>>)[Symbol.toStringTag] === "Promise";
+
 /** A few words on what a value is, for an error message. */
 export function describeValue(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
@@ -29,7 +31,7 @@ export function describeValue(value: unknown): string {
   if (typeof value !== "object" || value === null) return String(value);
   if (ArrayBuffer.isView(value)) return withArticle(tagOf(value));
   if (Array.isArray(value)) return `a plain array of length ${value.length}`;
-  if (value instanceof Promise) return "a Promise (is an `await` missing?)";
+  if (isPromise(value)) return "a Promise (is an `await` missing?)";
   const tag = (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
   if (typeof tag === "string") return withArticle(tag);
   return `an object { ${Object.keys(value).slice(0, 8).join(", ")} }`;
@@ -95,9 +97,10 @@ export function checkCount(count: number, where: Where): void {
   if (count > MAX_SIZE) refuse(where, `at most ${MAX_SIZE} (2^31 - 1) elements`, String(count));
 }
 
-function isDetached(view: ArrayBufferView): boolean {
+/** An array whose buffer was transferred, or has shrunk from under it, looks empty until it is read. */
+function hasLostMemory(view: TypedArray): boolean {
   try {
-    new Uint8Array(view.buffer, 0, 0);
+    view.at(0);
     return false;
   } catch {
     return true;
@@ -112,7 +115,9 @@ export function viewTypedArray(type: ScalarName, value: unknown, where: Where): 
     refuse(where, `${withArticle(wanted.name)} (${type})`, describeValue(value));
   }
   const data = value as TypedArray;
-  if (data.length === 0 && isDetached(data)) refuse(where, "data", "an array whose buffer was transferred");
+  if (data.length === 0 && hasLostMemory(data)) {
+    refuse(where, "data", "an array whose buffer was transferred or has shrunk");
+  }
   checkCount(data.length, where);
   // A Buffer's `slice` does not copy, so subclasses go no further than this.
   return data.constructor === wanted
@@ -120,28 +125,34 @@ export function viewTypedArray(type: ScalarName, value: unknown, where: Where): 
     : new wanted(data.buffer as ArrayBuffer, data.byteOffset, data.length);
 }
 
-function readTypedArray(type: ScalarName, value: unknown, where: Where): TypedArray {
+export function readTypedArray(type: ScalarName, value: unknown, where: Where): TypedArray {
   const data = viewTypedArray(type, value, where);
   return type === "bool" ? normaliseBools(data as Uint8Array) : data;
 }
 
-function normaliseBools(bytes: Uint8Array): Uint8Array {
+export function normaliseBools(bytes: Uint8Array): Uint8Array {
   for (let i = 0; i < bytes.length; i++) if (bytes[i] > 1) return bytes.map((byte) => (byte ? 1 : 0));
   return bytes;
 }
 
-export function isTensor(value: unknown): value is { data: unknown; shape: unknown } {
-  return typeof value === "object" && value !== null && "data" in value && "shape" in value;
+/** The items of a plain or typed array, such as libraries keep shapes and strides in. */
+export function itemsOf(list: unknown): unknown[] | undefined {
+  return Array.isArray(list) || ArrayBuffer.isView(list) ? Array.from(list as unknown[]) : undefined;
+}
+
+export function describeList(list: unknown): string {
+  const items = itemsOf(list);
+  return items ? `[${items.map(describeValue).join(", ")}]` : describeValue(list);
 }
 
 /** Checks that `shape` is `rank` sizes, and copies it. */
 export function readShape(shape: unknown, rank: number, where: Where): number[] {
-  const sizes: unknown[] = Array.isArray(shape) ? Array.from(shape) : [];
+  const sizes = itemsOf(shape) ?? [];
   const isSize = (size: unknown): size is number =>
     ACCEPTORS.i32(size) !== undefined && (size as number) >= 0;
   if (sizes.length !== rank || !sizes.every(isSize)) {
-    const got = Array.isArray(shape) ? `[${sizes.map(describeValue).join(", ")}]` : describeValue(shape);
-    refuse(where, `a shape of ${rank} whole number${rank === 1 ? "" : "s"} from 0 to ${MAX_SIZE}`, got);
+    const expected = `a shape of ${rank} whole number${rank === 1 ? "" : "s"} from 0 to ${MAX_SIZE}`;
+    refuse(where, expected, describeList(shape));
   }
   checkCount(elementsIn(sizes), where);
   return sizes.map(Math.abs);
@@ -154,29 +165,6 @@ export function elementsIn(shape: readonly number[]): number {
     count *= size;
   }
   return count;
-}
-
-/** A typed array or a tensor. */
-export function readColumn(
-  type: ScalarName,
-  rank: number,
-  value: unknown,
-  where: Where,
-): ArrayLeaf<TypedArray> {
-  if (isTensor(value)) {
-    const data = readTypedArray(type, value.data, () => `${where()}.data`);
-    const shape = readShape(value.shape, rank, () => `${where()}.shape`);
-    if (elementsIn(shape) !== data.length) {
-      refuse(where, `${elementsIn(shape)} elements for the shape [${shape.join(", ")}]`, String(data.length));
-    }
-    return { data, shape };
-  }
-  if (rank > 1) {
-    const tensor = `{ data: ${TYPED_ARRAYS[type].name}, shape }`;
-    refuse(where, `an array of ${type} with ${rank} dimensions, such as ${tensor}`, describeValue(value));
-  }
-  const data = readTypedArray(type, value, where);
-  return { data, shape: [data.length] };
 }
 
 export function checkOffsets(offsets: Int32Array, length: number, where: Where): void {

@@ -1,5 +1,6 @@
 // Compiled by types.test.ts, and never run.
 
+import ndarray from "ndarray";
 import { expectTypeOf } from "vitest";
 import {
   add,
@@ -117,4 +118,18 @@ export async function host(ctx: Context) {
   is<DeviceArray<Arr<Arr<F32>>>>()(resident.m);
   is<bigint>()(resident.k);
   await ctx.run(stats, resident.m, resident, resident.rows);
+}
+
+export async function views(ctx: Context, image: ImageData) {
+  const [matrix, picture] = [array(f32, "h", "w"), array(u8, "h", "w", 4)];
+  await ctx.newArray(matrix, ndarray(new Float32Array(6), [2, 3]).transpose(1, 0));
+  await ctx.newArray(matrix, ndarray([1, 2], [2, 1]));
+  await ctx.newArray(matrix, { data: new Float32Array(6), shape: [2, 2], strides: [1, 2], offset: 1 });
+  const kept = await ctx.newArray(picture, image);
+  is<ImageData>()(await kept.values(image));
+  is<Tensor<Uint8Array<ArrayBuffer>>>()(await kept.values());
+  // @ts-expect-error An image has three dimensions.
+  await ctx.newArray(array(u8, "h", "w"), image);
+  // @ts-expect-error The view holds doubles.
+  await ctx.newArray(matrix, ndarray(new Float64Array(6), [2, 3]));
 }

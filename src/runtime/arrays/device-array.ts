@@ -1,7 +1,7 @@
 // The handle that users hold on an array in a device's memory.
 
 import { ArgumentError } from "../../errors.js";
-import { describeSchema, describeValue, refuse, type Where } from "../../values/index.js";
+import { checkNoSurplus, describeSchema, describeValue, refuse, type Where } from "../../values/index.js";
 import type { Session } from "../calls/session.js";
 import type { ArrayContents } from "./contents.js";
 import { DISPOSE, INSPECT } from "../symbols.js";
@@ -32,16 +32,21 @@ export class ArrayHandle {
     forgotten.register(this, { session: owner.session, contents }, this);
   }
 
-  values(into?: unknown): Promise<unknown> {
-    return this.#submit("values", (contents) => contents.values(into));
+  values(...args: [into?: unknown]): Promise<unknown> {
+    return this.#submit("values", (contents) => {
+      checkNoSurplus("values", 1, args);
+      return contents.values(args[0]);
+    });
   }
 
   index(...indices: number[]): Promise<unknown> {
     return this.#submit("index", (contents) => contents.index(indices));
   }
 
-  view<R>(read: (data: never) => R): Promise<R> {
+  view<R>(...args: [read: (data: never) => R]): Promise<R> {
+    const [read] = args;
     return this.#submit("view", (contents) => {
+      checkNoSurplus("view", 1, args);
       if (typeof read !== "function") refuse(() => "view", "a function", describeValue(read));
       return contents.view(read);
     });

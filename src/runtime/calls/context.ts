@@ -2,14 +2,21 @@
 
 import type { Memory } from "../../devices/device.js";
 import { ArgumentError } from "../../errors.js";
-import { describeSchema, describeValue, flattenArguments, flattenInput, refuse } from "../../values/index.js";
+import {
+  checkNoSurplus,
+  describeSchema,
+  describeValue,
+  flattenArguments,
+  flattenInput,
+  refuse,
+} from "../../values/index.js";
 import type { Leaf } from "../../ir/program.js";
 import type { Definition, Schema } from "../../ir/signature.js";
 import type { TuningParam } from "../../compiler/plan.js";
 import type { Backend, Compiled, Config, Context, Report } from "../api.js";
 import { settingsOf, type Settings } from "../config/settings.js";
 import { definitionOf, schemaOf } from "./definition.js";
-import type { Owner } from "../arrays/device-array.js";
+import { ArrayHandle, type Owner } from "../arrays/device-array.js";
 import type { Allocation } from "../memory/heap.js";
 import type { Transfers } from "../memory/transfers.js";
 import { fillFromRaw, fillMapped, readScalarArrayType, type ScalarArrayType } from "../arrays/fill.js";
@@ -54,20 +61,26 @@ class ContextHandle {
     return this.#execute(entry, args, toResident);
   }
 
-  compile(entry: unknown): Promise<Compiled> {
+  compile(...args: unknown[]): Promise<Compiled> {
     return this.#session.submit(() => {
-      const definition = definitionOf(entry);
+      checkNoSurplus("compile", 1, args);
+      const definition = definitionOf(args[0]);
       return ({ engine }) => engine.compile(definition);
     });
   }
 
-  explain(entry: unknown): Promise<string> {
-    return this.#session.ask(({ engine }) => engine.explain(definitionOf(entry)));
+  explain(...args: unknown[]): Promise<string> {
+    return this.#session.ask(({ engine }) => {
+      checkNoSurplus("explain", 1, args);
+      return engine.explain(definitionOf(args[0]));
+    });
   }
 
-  newArray(type: unknown, data: unknown): Promise<unknown> {
+  newArray(...args: unknown[]): Promise<unknown> {
+    const [type, data] = args;
     const owner = this.#owner;
     return this.#stage((given) => {
+      checkNoSurplus("newArray", 2, args);
       const schema = schemaOf(type, "newArray");
       if (schema.kind !== "array" && schema.kind !== "ragged") {
         refuse(() => "newArray", "the type of an array, such as array(f32)", describeSchema(schema));
@@ -79,8 +92,10 @@ class ContextHandle {
     });
   }
 
-  fillArray(type: unknown, shape: unknown, fill: (data: never) => void): Promise<unknown> {
+  fillArray(...args: [type: unknown, shape: unknown, fill: (data: never) => void]): Promise<unknown> {
+    const [type, shape, fill] = args;
     return this.#session.submit(() => {
+      checkNoSurplus("fillArray", 3, args);
       const described = readScalarArrayType("fillArray", type, shape);
       if (typeof fill !== "function") refuse(() => "fillArray", "a function", describeValue(fill));
       return ({ transfers }) =>
@@ -88,8 +103,10 @@ class ContextHandle {
     });
   }
 
-  newRawArray(type: unknown, raw: unknown, byteOffset: number, shape: unknown): Promise<unknown> {
+  newRawArray(...args: [type: unknown, raw: unknown, byteOffset: number, shape: unknown]): Promise<unknown> {
+    const [type, raw, byteOffset, shape] = args;
     return this.#session.submit(() => {
+      checkNoSurplus("newRawArray", 4, args);
       const described = readScalarArrayType("newRawArray", type, shape);
       if (!Number.isSafeInteger(byteOffset) || byteOffset < 0) {
         refuse(() => "newRawArray", "a byte offset from 0 up", describeValue(byteOffset));
@@ -140,7 +157,15 @@ class ContextHandle {
     return this.#handle("getGpuDevice", "webgpu");
   }
 
-  free(): Promise<void> {
+  /** It may be a listener, and be passed anything. But an array shows that the caller meant to free that. */
+  free(given?: unknown): Promise<void> {
+    if (given instanceof ArrayHandle) {
+      const slip =
+        "free: a context's free() takes no array, and would free them all. Call the array's own free().";
+      return this.#session.submit(() => {
+        throw new ArgumentError(slip);
+      });
+    }
     forgotten.unregister(this.#owner);
     return this.#session.free();
   }
@@ -235,7 +260,10 @@ export function tuningParamsOf(context: Context, entry: unknown): Promise<readon
   return ContextHandle.sessionOf(context).ask(({ engine }) => engine.tuningParams(definitionOf(entry)));
 }
 
-export function openContext(platform: Platform, config: Config | undefined): Context {
+/** `args` are those of `newContext`. */
+export function openContext(platform: Platform, ...args: [Config?]): Context {
+  checkNoSurplus("newContext", 1, args);
+  const [config] = args;
   // The entry's own schemas hold values to the types that `Context` promises.
   return new ContextHandle(platform, settingsOf(config)) satisfies Record<keyof Context, unknown> as Context;
 }

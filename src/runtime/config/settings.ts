@@ -1,7 +1,7 @@
 // Builds and checks the settings that a context is opened with.
 
 import { ArgumentError } from "../../errors.js";
-import { describeValue } from "../../values/index.js";
+import { checkNoSurplus, checkOptionsObject, describeValue } from "../../values/index.js";
 import type { Config, Options } from "../api.js";
 import { INSPECT } from "../symbols.js";
 import { parseTuning } from "./tuning.js";
@@ -99,10 +99,13 @@ export const checkBackend = (what: string, name: string): Options["backend"] =>
   checked(what, RULES.backend, name);
 
 /** A config with the given options, and defaults for the rest. Wrong ones throw `ArgumentError`. */
-export function newConfig(options: Partial<Options> = {}): Config {
-  if (typeof options !== "object" || options === null || Array.isArray(options) || SETTINGS in options) {
-    throw new ArgumentError(`newConfig: expected an object of options, but got ${describeValue(options)}.`);
-  }
+export function newConfig(options?: Partial<Options>): Config;
+export function newConfig(...args: [Partial<Options>?]): Config {
+  checkNoSurplus("newConfig", 1, args);
+  const [options = {}] = args;
+  checkOptionsObject("newConfig", options);
+  if (SETTINGS in options)
+    throw new ArgumentError("newConfig: expected an object of options, but got a config.");
   const params = new Map<string, number>();
   const settings = {
     ...Object.fromEntries(OPTION_NAMES.map((name) => [name, RULES[name].initial])),
@@ -142,12 +145,21 @@ export function newConfig(options: Partial<Options> = {}): Config {
   for (const name of PATH_NAMES)
     methods[name] = (path: string) => change({ [name]: checked(name, WORD, path) });
 
+  for (const [name, method] of Object.entries(methods)) {
+    methods[name] = (...given) => {
+      checkNoSurplus(name, method.length, given);
+      return method(...given);
+    };
+  }
+
   const config = Object.defineProperties(methods, {
     [SETTINGS]: { value: settings },
     [INSPECT]: { value: () => changedSettings(settings) },
   }) as unknown as Config;
 
-  for (const [name, value] of Object.entries(options)) {
+  // An option may be inherited, or a getter of a class.
+  for (const name of new Set([...Object.keys(options), ...OPTION_NAMES])) {
+    const value = options[name as keyof Options];
     if (!Object.hasOwn(RULES, name)) {
       throw new ArgumentError(`There is no option "${name}". The options are ${OPTION_NAMES.join(", ")}.`);
     }

@@ -4,6 +4,7 @@ import type { Stmt } from "../../ir/nodes.js";
 import type { Plan } from "../../compiler/plan.js";
 import type { Target } from "../../compiler/target.js";
 import type { Entry } from "../../lang/index.js";
+import { checkNoSurplus } from "../../values/index.js";
 import type { Config } from "../api.js";
 import { settingsOf } from "../config/settings.js";
 import { planFor, typicalTarget } from "./offline.js";
@@ -83,7 +84,10 @@ export function describePlan(plan: Plan, target: Target): string {
  * exists, and its tuning parameters. It opens no device: it compiles for a typical one of the config's backend
  * and schedule, by default the cpu backend. The text is for people, and may change.
  */
-export function explain<P extends unknown[], R>(entry: Entry<P, R>, config?: Config): string {
+export function explain<P extends unknown[], R>(entry: Entry<P, R>, config?: Config): string;
+export function explain(...args: [entry: unknown, config?: Config]): string {
+  checkNoSurplus("explain", 2, args);
+  const [entry, config] = args;
   const settings = settingsOf(config);
   const { backend, schedule } = settings;
   const isOpenCL = backend === "opencl" || (backend === "auto" && schedule === "gpu");
