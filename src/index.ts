@@ -1,6 +1,7 @@
 // The package in Node, Deno and Bun.
 
 import { driver as opencl } from "./devices/opencl/index.js";
+import { isGranted } from "./devices/permissions.js";
 import { driver as cpu } from "./devices/wasm/node.js";
 import { driver as webgpu } from "./devices/webgpu/node.js";
 import type { Config, Context, DeviceInfo } from "./runtime/api.js";
@@ -14,7 +15,7 @@ export * from "./common.js";
 
 const platform: Platform = {
   drivers: { opencl, webgpu, cpu },
-  variable: (name) => process.env[name] || undefined,
+  variable: (name) => (isGranted({ name: "env", variable: name }) && process.env[name]) || undefined,
   files: { ProgramFiles, DiskCache },
 };
 

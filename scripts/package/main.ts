@@ -3,7 +3,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -19,6 +19,11 @@ const env = Object.fromEntries(
     ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|KENAZ_)/.test(name),
   ),
 );
+
+const SWIFTSHADER = "/usr/lib/chromium/vk_swiftshader_icd.json";
+if (existsSync(SWIFTSHADER)) env.VK_ICD_FILENAMES ??= SWIFTSHADER;
+env.DENO_NO_UPDATE_CHECK = "1";
+env.DENO_DIR = join(scratch, "deno");
 
 function attempt(cwd: string, [command, ...args]: string[], input = "") {
   console.log(`  ${[command, ...args].join(" ").replaceAll(root, "").replaceAll(scratch, "…")}`);
@@ -62,6 +67,24 @@ function use(project: string, optional: boolean): void {
   if (optional) assert.equal(run(project, [...kenaz, "doubled.mts"], "[1, 2, 3]"), "[2i32, 4i32, 6i32]");
 }
 
+const host = (name: string): string =>
+  join(root, "scripts", "package", "hosts", "node_modules", ".bin", name);
+
+/** Jest must reach every backend that plain Node does. */
+function useInJest(project: string): void {
+  const inNode: Record<string, string> = JSON.parse(run(project, ["node", "use.cjs"]));
+  const backends = Object.keys(inNode).filter((backend) => inNode[backend] === inNode.cpu);
+  if (process.env.CI) assert.deepEqual(backends, Object.keys(inNode));
+  const config = { globals: { backends }, transform: {}, testMatch: ["**/*.jest.cjs"], testTimeout: 120_000 };
+  writeFileSync(join(project, "jest.config.json"), JSON.stringify(config));
+  run(project, [host("jest"), "--runInBand", "--cacheDirectory", join(scratch, "jest")]);
+}
+
+function useInDeno(project: string): void {
+  const found = JSON.parse(run(project, [host("deno"), "run", "unpermitted.mjs"]));
+  assert.deepEqual(found, { cpu: 3_000_000, auto: 3_000_000, threads: true, refused: [] });
+}
+
 console.log("The tarball:");
 run(root, ["npm", "pack", "--pack-destination", scratch]);
 const tarball = join(scratch, readdirSync(scratch)[0]);
@@ -85,6 +108,12 @@ run(complete, [
   "doubled.mts",
   "typed.cts",
 ]);
+
+// Dawn is large, so the project borrows ours.
+symlinkSync(join(root, "node_modules", "webgpu"), join(complete, "node_modules", "webgpu"), "junction");
+run(root, ["node", "scripts/install.js", "scripts/package/hosts"]);
+useInJest(complete);
+useInDeno(complete);
 
 if (process.argv.includes("--git")) use(emptyProjectWith("from git", `git+${rootUrl.href}`), true);
 console.log("The package works.");

@@ -42,6 +42,8 @@ export interface Candidate extends Description {
 export interface Driver {
   /** Rejects with a `DeviceError` that says what is missing, and how to get it, if there are none. */
   candidates(): Promise<Candidate[]>;
+  /** Why `candidates` would make the host ask its user for a permission, if it would. */
+  unpermitted?(): string | undefined;
   /** Wraps the caller's own queue or device, which is never destroyed. */
   adopt?(handle: unknown): Promise<Candidate>;
 }

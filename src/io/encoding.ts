@@ -1,6 +1,7 @@
 // Brings text to UTF-8, however it was saved.
 
 import { ArgumentError } from "../errors.js";
+import { decodeBytes, encodeUtf8 } from "../text.js";
 
 /** The contents of a file: its bytes, or its text. */
 export type FileContents = string | ArrayBufferLike | ArrayBufferView;
@@ -9,7 +10,7 @@ export type FileContents = string | ArrayBufferLike | ArrayBufferView;
 export const END_MARK = 0x1a;
 
 export function bytesOf(input: FileContents): Uint8Array {
-  if (typeof input === "string") return new TextEncoder().encode(input);
+  if (typeof input === "string") return encodeUtf8(input);
   if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
   if (typeof input?.byteLength === "number") return new Uint8Array(input);
   throw new ArgumentError(
@@ -56,7 +57,7 @@ export function decodeWide(bytes: Uint8Array, name: string): string | undefined 
     );
   }
   if (encoding.width === 4) return decodeUtf32(view, encoding);
-  return new TextDecoder(encoding.littleEndian ? "utf-16le" : "utf-16be").decode(bytes);
+  return decodeBytes(bytes, encoding.littleEndian ? "utf-16le" : "utf-16be");
 }
 
 /**
@@ -65,7 +66,7 @@ export function decodeWide(bytes: Uint8Array, name: string): string | undefined 
  */
 export function decodeText(input: FileContents, name: string = "The input"): string {
   const bytes = bytesOf(input);
-  const text = decodeWide(bytes, name) ?? new TextDecoder().decode(bytes);
+  const text = decodeWide(bytes, name) ?? decodeBytes(bytes);
   const whole = text.endsWith(String.fromCharCode(END_MARK)) ? text.slice(0, -1) : text;
   return whole.replaceAll("\ufeff", "").replace(/\r\n?/g, "\n");
 }

@@ -2,6 +2,7 @@
 
 import { ArgumentError } from "../errors.js";
 import { bytesOf, decodeWide, END_MARK, type FileContents } from "./encoding.js";
+import { decodeBytes } from "../text.js";
 
 export const code = (character: string): number => character.charCodeAt(0);
 
@@ -16,8 +17,6 @@ const LONGEST_QUOTE = 40;
 export const IN_WORD: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number(/[\w.+-]/.test(String.fromCharCode(byte))),
 );
-
-const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export class Source {
   readonly bytes: Uint8Array;
@@ -78,7 +77,7 @@ export class Source {
   }
 
   text(start: number, end: number): string {
-    return utf8.decode(this.bytes.subarray(start, end));
+    return decodeBytes(this.bytes.subarray(start, end));
   }
 
   fail(cause: string, at: number = this.at): never {

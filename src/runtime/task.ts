@@ -30,16 +30,3 @@ async function resume<T>(task: Task<T>, step: IteratorResult<Promise<unknown>, T
   }
   return step.value;
 }
-
-/** Resolves once the event loop has had a turn. Browsers slow timers down, so a message does it there. */
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => {
-    if (typeof setImmediate === "function") return void setImmediate(resolve);
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(null);
-  });
-}

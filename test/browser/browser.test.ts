@@ -74,6 +74,11 @@ describe.runIf(hasChromium)("Chromium with no adapter", () => {
     });
   });
 
+  test("workers whose messages cannot be read are done without", async () => {
+    const outcome = await visit(browser, { ...threaded, losesMessages: true }, ISOLATION);
+    expect(outcome).toMatchObject(ranOn("cpu"));
+  });
+
   test("any other page has one thread", async () => {
     expect(await visit(browser, threaded)).toMatchObject({ ...ranOn("cpu"), threads: 0 });
   });

@@ -46,6 +46,20 @@ const rendezvous = kernelOf(["i32"], (b, [arrived]) => {
   b.repeat([], () => [b.op("lt", b.atomic("load", arrived, 0)[0], b.builtin("groupCount"))]);
 });
 
+/** A worker whose port raises `messageerror` in place of its messages, from the `first` on. */
+const deafFrom = (first: number, source: string) => `(post) => {
+  const receive = (${source})(post);
+  let count = 0;
+  return (message) =>
+    message === undefined || count++ < ${first} ? receive(message) : port.emit("messageerror", new Error());
+}`;
+
+/** A worker whose reports of one kind are nested too deep for the main thread's smaller stack to read. */
+const garbling = (report: string, source: string) => `(post) => (${source})((message) => {
+  if (message === "${report}") for (let depth = 0; depth < 7000; depth++) message = [message];
+  post(message);
+})`;
+
 const HOSTS: Record<string, Partial<Host>> = {
   "workers run": {},
   "memory is not shared": { threads: false },
@@ -53,6 +67,9 @@ const HOSTS: Record<string, Partial<Host>> = {
     spawn: () => {
       throw new Error("forbidden");
     },
+  },
+  "workers cannot read their first message": {
+    spawn: (source, listener) => spawn(deafFrom(0, source), listener),
   },
   "workers fail to load": { spawn: (_, listener) => spawn("missing", listener) },
 };
@@ -149,6 +166,31 @@ test("a worker that dies rejects its launch, and the next has new workers", asyn
   await expect(endless).rejects.toThrow(DeviceError);
   await expect(endless).rejects.toThrow(/worker thread ended/);
   expect(await run(device, rendezvous, [[0]], { groups: 2, work: LONG })).toEqual([[2]]);
+});
+
+describe("after a lost message the calling thread does the work", () => {
+  const losing = (change: (source: string) => string) =>
+    open(2, { spawn: (source, listener) => spawn(change(source), listener) });
+  const slowLaunch = () =>
+    run(device, tally, [filled(2)], { groups: 2, work: LONG, scalars: [5_000_000, -1] });
+
+  test("one that tells of a new kernel rejects its launch", async () => {
+    await losing((source) => deafFrom(2, source));
+    await run(device, rendezvous, [[0]], { groups: 1, work: LONG });
+    await expect(slowLaunch()).rejects.toThrow(/message to or from it was lost/);
+    await expectEachGroupOnce(100, LONG);
+  });
+
+  test("one that tells of a launch's end rejects it", async () => {
+    await losing((source) => garbling("done", source));
+    await expect(slowLaunch()).rejects.toThrow(/message to or from it was lost/);
+    await expectEachGroupOnce(100, LONG);
+  });
+
+  test("one that tells of a worker's start harms no launch", async () => {
+    await losing((source) => garbling("ready", source));
+    for (const work of [LONG, LARGE, LONG]) await expectEachGroupOnce(100, work);
+  });
 });
 
 test("a worker that dies while idle harms no launch", async () => {

@@ -56,7 +56,7 @@ function declare(library: Library): Calls {
 }
 
 async function bind(): Promise<OpenCL> {
-  const koffi = await importKoffi("koffi");
+  const koffi = await importKoffi();
   const deepStacks = deepenStacks(koffi);
   const pointerBytes = koffi.sizeof("void *");
   const inFlight = new Set<unknown>();

@@ -1,5 +1,6 @@
 // Device memory, and the ways that data gets in and out of it.
 
+import { ReadableStream } from "node:stream/web";
 import { ArgumentError, OutOfMemoryError } from "../../errors.js";
 import type { Awaitable, Mapping, Memory } from "../device.js";
 import type { Handle, OpenCL } from "./binding.js";

@@ -2,6 +2,7 @@
 
 import { ArgumentError } from "../../errors.js";
 import type { Candidate, Driver } from "../device.js";
+import { isGranted } from "../permissions.js";
 import { loadOpenCL, type Handle } from "./binding.js";
 import { pointerFrom } from "./buffers.js";
 import { CL } from "./constants.js";
@@ -75,4 +76,9 @@ async function adopt(handle: unknown): Promise<Candidate> {
   });
 }
 
-export const driver: Driver = { candidates, adopt };
+function unpermitted(): string | undefined {
+  const isAllowed = isGranted({ name: "ffi" }) && isGranted({ name: "read" });
+  return isAllowed ? undefined : "In Deno, OpenCL needs --allow-ffi and --allow-read.";
+}
+
+export const driver: Driver = { candidates, unpermitted, adopt };

@@ -2,6 +2,7 @@
 
 import type { Handle, OpenCL } from "./binding.js";
 import { check } from "./status.js";
+import { decodeBytes } from "../../text.js";
 
 /** One of those calls, with its object and the name of the property already given. */
 export type Question = (size: number, into: ArrayBufferView | null, needed: number[] | null) => number;
@@ -23,7 +24,9 @@ function bytesOf(question: Question): ArrayBuffer {
 }
 
 export function textOf(question: Question): string {
-  return new TextDecoder().decode(bytesOf(question)).replaceAll("\0", "").trim();
+  return decodeBytes(new Uint8Array(bytesOf(question)))
+    .replaceAll("\0", "")
+    .trim();
 }
 
 /** A handle, or an unsigned integer of either width. */

@@ -1,6 +1,6 @@
 // The package through which JavaScript calls C.
 
-import { DeviceError, messageOf } from "../../errors.js";
+import { importPackage } from "../optional-package.js";
 
 export interface Library {
   func(prototype: string): unknown;
@@ -19,15 +19,8 @@ export interface Koffi {
 /** A driver's compiler runs on the stack of its caller, and expects that of an ordinary thread. */
 const STACK_BYTES = 8 << 20;
 
-/** The name is a parameter so that bundlers leave the import alone. */
-export async function importKoffi(name: string): Promise<Koffi> {
-  try {
-    return (await import(/* webpackIgnore: true */ /* @vite-ignore */ name)).default;
-  } catch (error) {
-    throw new DeviceError(
-      `OpenCL needs the package "${name}": run \`npm install ${name}\`. Loading it failed: ${messageOf(error)}`,
-    );
-  }
+export async function importKoffi(): Promise<Koffi> {
+  return ((await importPackage("koffi", "OpenCL")) as { default: Koffi }).default;
 }
 
 /** Whether calls on other threads have a deep stack. The settings are fixed once anyone loads a library. */

@@ -9,6 +9,7 @@ import { seal, unseal } from "./binary-checksum.js";
 import type { Hardware } from "./hardware.js";
 import { ask, numberOf, textOf, wordsIn, wordsOf } from "./info.js";
 import { check, created, statusName } from "./status.js";
+import { encodeUtf8 } from "../../text.js";
 
 export interface BuiltKernel extends Built {
   readonly handle: Handle;
@@ -67,7 +68,7 @@ export class Program implements Module {
 
   private create(context: Handle, { source, binary }: BuildRequest): Handle {
     const { cl } = this;
-    const data = binary ? unseal(binary) : new TextEncoder().encode(`${source}\n`);
+    const data = binary ? unseal(binary) : encodeUtf8(`${source}\n`);
     this.lent.add(data);
     const [addresses, lengths, devices] = [data, data.length, this.hardware.handle].map((x) => cl.words(x));
     return created(binary ? "load the binary" : "take the source", (status) =>

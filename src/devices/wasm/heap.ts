@@ -30,7 +30,8 @@ export interface Allocation extends Memory {
  */
 const retired: WeakRef<WebAssembly.Memory>[] = [];
 
-const isShared = (memory: WebAssembly.Memory): boolean => !(memory.buffer instanceof ArrayBuffer);
+/** Works across realms, where `instanceof` does not. */
+const isShared = (memory: WebAssembly.Memory): boolean => memory.buffer[Symbol.toStringTag] !== "ArrayBuffer";
 
 function obtainMemory(shared: boolean): WebAssembly.Memory {
   for (let old = retired.pop(); old; old = retired.pop()) {

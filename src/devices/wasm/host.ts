@@ -8,6 +8,7 @@ export interface Thread {
 }
 
 export interface ThreadListener {
+  /** Undefined stands for a message that arrived but could not be read. */
   message(message: unknown): void;
   /** The thread could not start, or has died. It may be called more than once. */
   ended(reason: string): void;
@@ -20,7 +21,8 @@ export interface Host {
   readonly threads: boolean;
   /**
    * Starts a thread. `source` is a function expression, which gets a function that posts a message and
-   * gives the function that receives them. Throws if threads are forbidden.
+   * gives the function that receives them, or undefined for one that cannot be read.
+   * Throws if threads are forbidden.
    */
   spawn(source: string, listener: ThreadListener): Thread;
   /** Resolves once the event loop has had a turn. */

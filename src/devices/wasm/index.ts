@@ -1,16 +1,19 @@
 // The cpu backend in a page or a Web Worker. Nothing here needs Node.
 
 import type { Driver } from "../device.js";
+import { nextTurn } from "../next-turn.js";
 import { createDriver } from "./driver.js";
 import type { Host, Thread, ThreadListener } from "./host.js";
 
 function spawn(source: string, listener: ThreadListener): Thread {
   const script = `const receive = (${source})((message) => postMessage(message));
-    onmessage = (event) => receive(event.data);`;
+    onmessage = (event) => receive(event.data);
+    addEventListener("messageerror", () => receive(undefined));`;
   const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
   try {
     const worker = new Worker(url, { name: "kenaz" });
     worker.onmessage = (event) => listener.message(event.data);
+    worker.addEventListener("messageerror", () => listener.message(undefined));
     worker.onerror = (event) => {
       event.preventDefault();
       listener.ended(event.message ?? "it could not be loaded");
@@ -25,25 +28,13 @@ function spawn(source: string, listener: ThreadListener): Thread {
   }
 }
 
-/** By a message, as timers are slowed to 4 ms, and to a second in a hidden tab. */
-function pause(): Promise<void> {
-  return new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(undefined);
-  });
-}
-
 function findHost(): Host {
   return {
     processor: "CPU",
     cores: globalThis.navigator?.hardwareConcurrency || 1,
     threads: globalThis.crossOriginIsolated === true && typeof Worker === "function",
     spawn,
-    pause,
+    pause: nextTurn,
     copyBytes: (to, from) => to.set(from),
   };
 }

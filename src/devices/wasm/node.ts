@@ -6,6 +6,7 @@ import { setImmediate } from "node:timers";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../errors.js";
 import type { Driver } from "../device.js";
+import { isGranted } from "../permissions.js";
 import { createDriver } from "./driver.js";
 import type { Host, Thread, ThreadListener } from "./host.js";
 
@@ -13,10 +14,13 @@ const NATIVE_COPY_BYTES = 4096;
 
 function spawn(source: string, listener: ThreadListener): Thread {
   const script = `const port = require("node:worker_threads").parentPort;
-    port.on("message", (${source})((message) => port.postMessage(message)));`;
+    const receive = (${source})((message) => port.postMessage(message));
+    port.on("message", receive);
+    port.on("messageerror", () => receive(undefined));`;
   // The process's own options could make the script a module, or load others before it.
   const worker = new Worker(script, { eval: true, execArgv: [], env: {} });
   worker.on("message", listener.message);
+  worker.on("messageerror", () => listener.message(undefined));
   worker.on("error", (error) => listener.ended(messageOf(error)));
   worker.on("exit", (code) => listener.ended(`it exited with code ${code}`));
   worker.unref();
@@ -35,7 +39,7 @@ function copyBytes(to: Uint8Array, from: Uint8Array): void {
 
 export function findHost(): Host {
   return {
-    processor: cpus()[0]?.model.trim() || "CPU",
+    processor: (isGranted({ name: "sys", kind: "cpus" }) && cpus()[0]?.model.trim()) || "CPU",
     cores: availableParallelism(),
     threads: typeof SharedArrayBuffer === "function",
     spawn,

@@ -62,7 +62,8 @@ export class Pool {
 
   private async replaceCrew(): Promise<void> {
     await this.crew.stop();
-    this.crew = new Crew(this.host, this.memory, this.threads);
+    const { mayHire, lostMessage } = this.crew;
+    this.crew = new Crew(this.host, this.memory, this.threads, mayHire && !lostMessage);
     this.hired = false;
   }
 

@@ -49,7 +49,8 @@ export interface Lesson {
   readonly name?: string;
 }
 
-export type Report = "ready" | "done" | { readonly trap: string };
+/** A worker that says "deaf" could not read a message, and does nothing more. */
+export type Report = "ready" | "done" | "deaf" | { readonly trap: string };
 
 /** How long a worker looks for the next launch before it sleeps. Waking it takes about a tenth of this. */
 const SPIN_MS = 0.5;
@@ -57,7 +58,7 @@ const SPIN_MS = 0.5;
 /** For `Host.spawn`. It is text because bundlers rewrite functions, and make them call helpers of their own. */
 export const WORKER_SOURCE = `(post) => {
   const routines = new Map();
-  let index, shares, control, memory, mail, claimed = -1, finished = 0;
+  let index, shares, control, memory, mail, claimed = -1, finished = 0, deaf = false;
 
   const learn = (lesson) => lesson.module ? routines.set(lesson.id, lesson) : routines.delete(lesson.id);
   const hasMail = () => Atomics.load(control, ${WORD.mail}) !== mail;
@@ -108,6 +109,11 @@ export const WORKER_SOURCE = `(post) => {
   }
 
   return (message) => {
+    if (deaf) return;
+    if (message === undefined) {
+      deaf = true;
+      return post("deaf");
+    }
     if (message.control) {
       ({ index, shares, control, memory, mail } = message);
       message.known.forEach(learn);

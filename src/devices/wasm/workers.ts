@@ -16,6 +16,8 @@ export class Crew {
   trap: string | undefined;
   /** Why a worker that was ready has ended. Its claims are lost, so the crew must be replaced. */
   death: string | undefined;
+  /** Whether that was over a lost message. New workers would fare no better. */
+  lostMessage: boolean = false;
 
   private readonly members: Map<number, Member> = new Map();
   private readonly known: Map<number, Lesson> = new Map();
@@ -25,6 +27,7 @@ export class Crew {
     private readonly host: Host,
     private readonly memory: WebAssembly.Memory,
     private readonly shares: number,
+    readonly mayHire: boolean = true,
   ) {
     this.control = new Int32Array(new SharedArrayBuffer(4 * shareWord(shares)));
   }
@@ -75,16 +78,29 @@ export class Crew {
 
   private broadcast(lesson: Lesson): void {
     Atomics.add(this.control, WORD.mail, 1);
-    for (const { thread, state } of this.members.values()) if (state !== "refused") thread?.post(lesson);
+    try {
+      for (const { thread, state } of this.members.values()) if (state !== "refused") thread?.post(lesson);
+    } catch {
+      this.loseMessage();
+    }
     this.ring(WORD.epoch);
     this.ring(WORD.standInEpoch);
   }
 
+  /** Nobody can tell any more which groups a worker holds, or what it waits for. */
+  private loseMessage(): void {
+    this.lostMessage = true;
+    this.death ??= "a message to or from it was lost";
+  }
+
   private spawn(index: number): Member {
+    if (!this.mayHire) return { state: "refused" };
     const member: Member = { state: "starting" };
     const message = (news: unknown): void => {
-      const report = news as Report;
+      const report = news as Report | undefined;
       if (report === "ready") member.state = "ready";
+      else if (report === "deaf" && member.state === "starting") member.state = "refused";
+      else if (report === "deaf" || report === undefined) this.loseMessage();
       else if (report !== "done") this.trap = report.trap;
       this.wake?.();
     };

@@ -100,7 +100,7 @@ export class Buffers {
       if (outcome.status === "rejected") throw outcome.reason;
       return new Uint8Array(staging.getMappedRange(0, size));
     } catch (cause) {
-      if (cause instanceof RangeError)
+      if ((cause as Error | undefined)?.name === "RangeError")
         throw new OutOfMemoryError(`No room to read ${size} bytes from WebGPU.`);
       // Some implementations say nothing else when a device goes.
       throw this.monitor.lose(messageOf(cause));

@@ -1,5 +1,7 @@
 // The encodings of the WebAssembly binary format.
 
+import { encodeUtf8 } from "../../text.js";
+
 /** Bytes, nested freely so that joining pieces copies nothing. */
 export type Code = number | Uint8Array | readonly Code[];
 
@@ -63,5 +65,5 @@ export function sized(code: Code): Code {
 }
 
 export function text(value: string): Code {
-  return sized(new TextEncoder().encode(value));
+  return sized(encodeUtf8(value));
 }

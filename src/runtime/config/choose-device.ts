@@ -40,9 +40,13 @@ const found = (backend: Backend, candidate: Candidate): Found => ({
   candidate,
 });
 
-async function devicesOf(platform: Platform, backend: Backend): Promise<Found[]> {
+/** Only a backend that was asked for by name may make the host prompt for a permission. */
+async function devicesOf(platform: Platform, backend: Backend, mayPrompt: boolean = false): Promise<Found[]> {
   if (backend === "reference") return [{ backend, ...REFERENCE }];
-  return (await platform.drivers[backend].candidates()).map((candidate) => found(backend, candidate));
+  const driver = platform.drivers[backend];
+  const reason = mayPrompt ? undefined : driver.unpermitted?.();
+  if (reason) throw new DeviceError(reason);
+  return (await driver.candidates()).map((candidate) => found(backend, candidate));
 }
 
 export async function listDevicesOf(platform: Platform): Promise<DeviceInfo[]> {
@@ -129,7 +133,7 @@ class Chooser {
   private async devices(backend: Backend): Promise<Found[]> {
     const list =
       this.lists.get(backend) ??
-      (await devicesOf(this.platform, backend).catch((error) => {
+      (await devicesOf(this.platform, backend, backend === this.settings.backend).catch((error) => {
         this.pass(backend, messageOf(error));
         return [];
       }));
@@ -207,7 +211,7 @@ export async function chooseDevice(platform: Platform, settings: Settings): Prom
   // A variable meant for a driver's devices must not break the backends that have only one.
   const hasOneDevice = backend === "cpu" || backend === "reference";
   const device = settings.device || (hasOneDevice ? "" : (platform.variable("KENAZ_DEVICE") ?? ""));
-  const chooser = new Chooser(platform, { ...settings, device });
+  const chooser = new Chooser(platform, { ...settings, backend, device });
   if (backend !== "auto") return chooser.named([backend]);
   return device || settings.platform ? chooser.named(BACKENDS) : chooser.best();
 }

@@ -7,6 +7,7 @@ import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
 import type { Settings } from "../config/settings.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
 import { digest } from "./disk.js";
+import { decodeBytes, encodeUtf8 } from "../../text.js";
 
 const HEADING = /^\/\/ kenaz program ([0-9a-f]{64})\r?\n/m;
 
@@ -23,7 +24,7 @@ export class ProgramFiles {
     const source = loadProgramFrom ? await this.loadSource(loadProgramFrom, entry, key) : generated;
     if (dumpProgramTo) {
       this.sources.set(key, `// kenaz program ${key}\n${source}${source.endsWith("\n") ? "" : "\n"}`);
-      await this.write(dumpProgramTo, new TextEncoder().encode([...this.sources.values()].join("")));
+      await this.write(dumpProgramTo, encodeUtf8([...this.sources.values()].join("")));
     }
     return source;
   }
@@ -53,7 +54,7 @@ export class ProgramFiles {
 
   /** A file with no headings is the user's own, and is taken whole. */
   private async loadSource(path: string, entry: string, key: string): Promise<string> {
-    const text = new TextDecoder().decode(await this.read(path));
+    const text = decodeBytes(await this.read(path)).replace(/^\ufeff/, "");
     const [preamble, ...sections] = text.split(HEADING);
     if (sections.length === 0) return text;
     const at = sections.indexOf(key);

@@ -8,7 +8,8 @@ import { BYTES, type ScalarName, type ScalarValue, type TypedArray } from "../..
 import type { Plan } from "../../compiler/plan.js";
 import type { Allocation } from "../memory/heap.js";
 import type { Transfers } from "../memory/transfers.js";
-import { nextTurn, wait, type Task } from "../task.js";
+import { nextTurn } from "../../devices/next-turn.js";
+import { wait, type Task } from "../task.js";
 import { Assembler, type Register, type Step } from "./assembler.js";
 import type { Kernels } from "./kernels.js";
 import type { KernelRunner } from "./kernel-runner.js";
