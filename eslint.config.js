@@ -10,7 +10,7 @@ const below = {
   ir: [],
   values: ["ir"],
   reference: ["ir", "values"],
-  lang: ["ir", "values"],
+  lang: ["ir", "values", "reference"],
   library: ["ir", "values", "lang"],
   compiler: ["ir"],
   emit: ["ir", "compiler"],

@@ -53,6 +53,8 @@ export interface Block {
 export interface Failure {
   readonly text: readonly string[];
   readonly site: string;
+  /** The user's own `assert`, which runs even if nothing needs the value that it guards. */
+  readonly asserted?: boolean;
 }
 
 interface Node<Kind extends string> {
@@ -63,6 +65,8 @@ interface Node<Kind extends string> {
   readonly buffers: readonly Buffer[];
   /** The user's `file:line`, where there is one. */
   readonly site?: string;
+  /** A reason, for `explain`, why this costs more than it looks. */
+  readonly limit?: string;
 }
 
 /** Once arrays are buffers, a loop lists those of its state, and says whether their sizes may change. */
@@ -80,7 +84,8 @@ export type ControlStmt =
   | (Node<"loop"> & ArrayState)
   /**
    * args: state. blocks: (...state) → (again, ...state). Runs once, then for as long as `again` holds.
-   * A finished state stays finished: one more round would change nothing, so vector lanes need no mask.
+   * A round in which it fails gives the state back as it was. So a finished vector lane needs no mask, and an
+   * emitter may leave the loop as soon as it has the test.
    */
   | (Node<"repeat"> & ArrayState);
 
@@ -106,8 +111,15 @@ export type ArrayStmt =
    * `buckets`. out: the arrays, ordered by key.
    */
   | (Node<"bucket"> & { readonly buckets: number })
+  /** args: length. An array of rank 1 whose elements are written before they are read. It takes no time to make. */
+  | Node<"blank">
   /** Values that are never read, for the branch of an `if` that has none to give. */
   | Node<"placeholder">;
+
+/** What the tracer has yet to find out about an operator: all its laws, or only whether its neutral element is. */
+interface Untried {
+  readonly untried?: "laws" | "neutral";
+}
 
 /**
  * Each works on k arrays of one length at once, the fields of a tuple. An operator block is
@@ -117,18 +129,19 @@ export type CombinatorStmt =
   /** args: length. blocks: (index) → elements. */
   | Node<"tabulate">
   /** args: length, ...neutral, ...arrays. blocks: operator. */
-  | (Node<"reduce"> & { readonly commutative: boolean })
+  | (Node<"reduce"> & Untried & { readonly commutative: boolean })
   /** args: length, ...neutral, ...arrays. blocks: operator. */
-  | (Node<"scan"> & { readonly exclusive: boolean })
+  | (Node<"scan"> & Untried & { readonly exclusive: boolean })
   /** args: length, flags, ...arrays. out: the number kept, ...arrays. */
   | Node<"filter">
   /** args: length, indices, ...targets, ...values. Rows of targets and values have one shape. */
   | Node<"scatter">
   /**
    * args: length, indices, ...neutral, ...targets, ...values. blocks: operator. Rows of targets, of values
-   * and of the operator's results have one shape.
+   * and of the operator's results have one shape. The neutral element is no part of the meaning, and may be
+   * folded in only if it is `harmless`.
    */
-  | Node<"reduceByIndex">;
+  | (Node<"reduceByIndex"> & Untried & { readonly harmless: boolean });
 
 /**
  * `par` is the one parallel statement. Sinks stand directly in its body and say what becomes of each

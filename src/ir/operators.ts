@@ -1,9 +1,11 @@
 // Questions about the operator of a reduction, a scan or a histogram: (...left, ...right) → values.
 
 import type { Builder } from "./builder.js";
-import { newVar, varLike, type Atom, type Block } from "./nodes.js";
+import { integerRange } from "./evaluate.js";
+import { constant, newVar, varLike, type Atom, type Block, type Const } from "./nodes.js";
 import { COMMUTATIVE, type Op } from "./ops.js";
 import { Rewriter } from "./rewriter.js";
+import { isFloat, isInteger, type ScalarName, type ScalarValue } from "./scalars.js";
 import { freeVars, sliceFor } from "./walk.js";
 
 export const copyOperator = (b: Builder, operator: Block): Block =>
@@ -101,4 +103,29 @@ export function componentsOf(operator: Block): Component[] {
     };
     return { slots: chosen(all), operator: part };
   });
+}
+
+/** The element that changes nothing, if `op` is associative and commutative and has one. */
+export function identityOf(op: Op, type: ScalarName): Const | undefined {
+  const [least, most] = isInteger(type) ? integerRange(type) : [-Infinity, Infinity];
+  const identities: Partial<Record<Op, ScalarValue>> =
+    type === "bool"
+      ? { and: true, eq: true, or: false, ne: false, xor: false }
+      : { add: isFloat(type) ? -0 : 0, mul: 1, min: most, max: least, and: -1, or: 0, xor: 0 };
+  const identity = identities[op];
+  return identity === undefined ? undefined : constant(type, identity);
+}
+
+/** The one operation that an operator applies to its two scalars, if it does no more and that has an identity. */
+export function plainOpOf({ params, stmts, results }: Block): Op | undefined {
+  const [only] = stmts;
+  if (params.length !== 2 || stmts.length !== 1 || only.kind !== "prim") return undefined;
+  const joinsBoth = only.out[0] === results[0] && params.every((param) => only.args.includes(param));
+  return joinsBoth && identityOf(only.op, params[0].type) ? only.op : undefined;
+}
+
+/** For each field, the plain operation on it. Nothing, unless every field has one: then the laws are certain. */
+export function plainOpsOf(operator: Block): Op[] | undefined {
+  const ops = componentsOf(operator).map((component) => plainOpOf(component.operator));
+  return ops.every((op) => op !== undefined) ? ops : undefined;
 }

@@ -133,3 +133,5 @@ export function sliceFor(stmts: readonly Stmt[], wanted: readonly Atom[]): Stmt[
   }
   return slice.reverse();
 }
+
+export const isAssertion = (stmt: Stmt): boolean => stmt.kind === "check" && stmt.failure.asserted === true;

@@ -3,6 +3,7 @@
 import { integerRange } from "../ir/evaluate.js";
 import { constant, type Const } from "../ir/nodes.js";
 import { isFloat, type FloatName, type IntName } from "../ir/scalars.js";
+import type { FoldOptions } from "./folds.js";
 import { misuse } from "./site.js";
 import { I32_SCHEMA, type ArrayTree } from "./tree.js";
 import { describe, describeTree, Symbolic, typedTree } from "./values.js";
@@ -24,17 +25,20 @@ export function indexArray(value: unknown, what: string): ArrayTree {
   return typedTree(value, { kind: "array", element: I32_SCHEMA, dimension: "_" }, what) as ArrayTree;
 }
 
-/** The value of a method's only option. */
-export function flag(options: unknown, name: string, method: string): boolean {
-  if (options === undefined) return false;
-  if (typeof options === "object" && options !== null) {
-    const { [name]: value = false, ...others } = options as Record<string, unknown>;
-    const isPlain = !(options instanceof Symbolic) && Object.keys(others).length === 0;
-    if (isPlain && typeof value === "boolean") return value;
+/** The options of a fold. Each takes `associative`, and perhaps one `other`. */
+export function foldOptions(options: unknown, method: string, other?: keyof FoldOptions): FoldOptions {
+  const defaults = { associative: false, commutative: false, exclusive: false };
+  if (options === undefined) return defaults;
+  const names = other ? [other, "associative"] : ["associative"];
+  if (typeof options === "object" && options !== null && !(options instanceof Symbolic)) {
+    const given = Object.entries(options);
+    const fits = ([name, value]: [string, unknown]): boolean =>
+      names.includes(name) && (value === undefined || typeof value === "boolean");
+    if (given.every(fits))
+      return { ...defaults, ...Object.fromEntries(given.map(([name, value]) => [name, value === true])) };
   }
-  return misuse(
-    `The options of \`${method}\` must be { ${name}: true or false }, but are ${describe(options)}.`,
-  );
+  const forms = names.map((name) => `{ ${name}: true or false }`).join(" or ");
+  return misuse(`The options of \`${method}\` must be ${forms}, but are ${describe(options)}.`);
 }
 
 /** The smallest and the largest value of a type. */

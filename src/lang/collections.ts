@@ -1,30 +1,46 @@
 // The classes behind `Arr` and `Ragged`. They check what users pass and leave the work to functions on trees.
 
 import { constant, FALSE, TRUE, type Atom } from "../ir/nodes.js";
-import type { IntName, FloatName } from "../ir/scalars.js";
-import { extremes, flag, indexArray, numberType, withRows } from "./arguments.js";
-import { elementAt, filter, generate, mapArray, partition, scatter, update } from "./arrays.js";
+import type { FloatName, IntName } from "../ir/scalars.js";
+import { extremes, foldOptions, indexArray, numberType, withRows } from "./arguments.js";
 import { TracedCollection } from "./array-traps.js";
+import { elementAt, filter, generate, mapArray, partition, scatter, update } from "./arrays.js";
 import { reduce, reduceByIndex, reduceWith, scan, type Operator } from "./folds.js";
 import { flat, raggedRow, rowCount, split, toRagged } from "./ragged.js";
 import { computed, TracedScalar } from "./scalar.js";
-import { asOneOperation, makeOperations, misuse, operation, refuseExtra } from "./site.js";
+import { asOneOperation, makeOperations, misuse, operation } from "./site.js";
 import { checkIndex } from "./sizes.js";
 import { tracer } from "./tracer.js";
 import { scalar, schemaOf, type ArrayTree, type RaggedTree, type Tree } from "./tree.js";
+import { watcher, watchFields, type Watch } from "./truths.js";
 import type { Arr, Num } from "./types.js";
 import { anyTree, arrayTree, indexAtom, invoke, open, testAtom, typedTree } from "./values.js";
 import { concat, reverse, rotate, slice, transpose, unflat } from "./views.js";
 
 /** The value that users' code sees for a tree. The caller vouches for `V`. */
-export function wrap<V = unknown>(tree: Tree): V {
-  if (tree.kind === "scalar") return new TracedScalar(tree.atom) as V;
+export function wrap<V = unknown>(tree: Tree, watch: Watch = watcher(tree)): V {
   if (tree.kind === "array") return new TracedArray(tree) as V;
   if (tree.kind === "ragged") return new TracedRagged(tree) as V;
-  const items = tree.items.map((item) => wrap(item));
-  return (
-    tree.kind === "tuple" ? items : Object.fromEntries(items.map((item, k) => [tree.names[k], item]))
-  ) as V;
+  if (tree.kind === "scalar") {
+    const value = new TracedScalar(tree.atom);
+    if (tree.atom.type === "bool") watch(value);
+    return value as V;
+  }
+  const items = tree.items.map((item) =>
+    item.kind === "scalar" ? new TracedScalar(item.atom) : wrap(item, watch),
+  );
+  const product =
+    tree.kind === "tuple" ? items : Object.fromEntries(items.map((item, k) => [tree.names[k], item]));
+  return watchFields(product, watch) as V;
+}
+
+/** Runs a user's callback on trees, and gives what it returns. `what` names the callback. */
+export function invokeOn(callback: unknown, trees: readonly Tree[], what: string): unknown {
+  return invoke(
+    callback,
+    trees.map((tree, k) => wrap(tree, watcher(tree, callback, k))),
+    what,
+  );
 }
 
 type Reader = (result: unknown, what: string) => Tree;
@@ -33,7 +49,7 @@ const readTest: Reader = (result, what) => scalar(testAtom(result, what));
 /** A user's function of an element and its index, as a function on trees. */
 function onElements(f: unknown, method: string, read: Reader): (element: Tree, index: Atom) => Tree {
   return (element, index) => {
-    const result = invoke(f, [wrap(element), new TracedScalar(index)], `The callback of \`${method}\``);
+    const result = invokeOn(f, [element, scalar(index)], `The callback of \`${method}\``);
     return read(result, `The result of the callback of \`${method}\``);
   };
 }
@@ -52,7 +68,7 @@ function operatorAndNeutral(
 ): [Operator, Tree] {
   const schema = schemaOf(array.element);
   const operator: Operator = (left, right) => {
-    const result = invoke(f, [wrap(left), wrap(right)], `The operator of \`${method}\``);
+    const result = invokeOn(f, [left, right], `The operator of \`${method}\``);
     return typedTree(result, schema, `The result of the operator of \`${method}\``);
   };
   return [operator, typedTree(neutral, schema, `The neutral element of \`${method}\``)];
@@ -69,13 +85,24 @@ function fromLibrary(array: TracedArray, method: "sort" | "argmin" | "argmax"): 
   return asOneOperation(() => tracer().library[method](wrap(own(array))));
 }
 
+/** The element at some indices, one for each level. `get` has `used` others to get this far. */
+function within(array: ArrayTree, indices: readonly unknown[], used: number = 0): Tree {
+  return indices.reduce<Tree>((level, i, k) => {
+    if (level.kind !== "array") {
+      const dimensions = `${used + k} dimension${used + k === 1 ? "" : "s"}`;
+      misuse(`\`get\` was given ${used + indices.length} indices, but the array has ${dimensions}.`);
+    }
+    const index = indexAtom(i, "The index of `get`");
+    checkIndex(index, level.size);
+    return elementAt(level, index);
+  }, array);
+}
+
 export class TracedArray extends TracedCollection {
   declare readonly length: TracedScalar;
 
-  get(i: unknown): unknown {
-    const [array, index] = [own(this), indexAtom(i, "The index of `get`")];
-    checkIndex(index, array.size);
-    return wrap(elementAt(array, index));
+  get(i: unknown, ...inner: unknown[]): unknown {
+    return wrap(within(own(this), [i, ...inner]));
   }
 
   with(i: unknown, x: unknown): unknown {
@@ -88,13 +115,13 @@ export class TracedArray extends TracedCollection {
   }
 
   reduce(f: unknown, neutral: unknown, options?: unknown): unknown {
-    const [array, commutative] = [own(this), flag(options, "commutative", "reduce")];
-    return wrap(reduce(array, ...operatorAndNeutral(array, f, neutral, "reduce"), commutative));
+    const [array, chosen] = [own(this), foldOptions(options, "reduce", "commutative")];
+    return wrap(reduce(array, ...operatorAndNeutral(array, f, neutral, "reduce"), chosen));
   }
 
   scan(f: unknown, neutral: unknown, options?: unknown): unknown {
-    const [array, exclusive] = [own(this), flag(options, "exclusive", "scan")];
-    return wrap(scan(array, ...operatorAndNeutral(array, f, neutral, "scan"), exclusive));
+    const [array, chosen] = [own(this), foldOptions(options, "scan", "exclusive")];
+    return wrap(scan(array, ...operatorAndNeutral(array, f, neutral, "scan"), chosen));
   }
 
   scatter(indices: unknown, values: unknown): unknown {
@@ -102,11 +129,17 @@ export class TracedArray extends TracedCollection {
     return wrap(scatter(array, places, similar(array, values, "The array of values for `scatter`")));
   }
 
-  reduceByIndex(f: unknown, neutral: unknown, indices: unknown, values: unknown): unknown {
+  reduceByIndex(f: unknown, neutral: unknown, indices: unknown, values: unknown, options?: unknown): unknown {
     const [array, places] = [own(this), indexArray(indices, "The array of indices for `reduceByIndex`")];
     const elements = similar(array, values, "The array of values for `reduceByIndex`");
     return wrap(
-      reduceByIndex(array, ...operatorAndNeutral(array, f, neutral, "reduceByIndex"), places, elements),
+      reduceByIndex(
+        array,
+        ...operatorAndNeutral(array, f, neutral, "reduceByIndex"),
+        places,
+        elements,
+        foldOptions(options, "reduceByIndex"),
+      ),
     );
   }
 
@@ -152,8 +185,7 @@ export class TracedArray extends TracedCollection {
     return wrap(transpose(withRows(own(this), "transpose")));
   }
 
-  flat(...extra: unknown[]): unknown {
-    refuseExtra("flat", extra, 0);
+  flat(): unknown {
     return wrap(flat(withRows(own(this), "flat")));
   }
 
@@ -162,23 +194,19 @@ export class TracedArray extends TracedCollection {
     return wrap(unflat(own(this), indexAtom(rows, what), indexAtom(columns, what)));
   }
 
-  sum(...extra: unknown[]): unknown {
-    refuseExtra("sum", extra, 0);
+  sum(): unknown {
     return computed(reduceWith(own(this), "add", constant(typeOfNumbers(this, "sum"), 0)));
   }
 
-  product(...extra: unknown[]): unknown {
-    refuseExtra("product", extra, 0);
+  product(): unknown {
     return computed(reduceWith(own(this), "mul", constant(typeOfNumbers(this, "product"), 1)));
   }
 
-  min(...extra: unknown[]): unknown {
-    refuseExtra("min", extra, 0);
+  min(): unknown {
     return computed(reduceWith(own(this), "min", extremes(typeOfNumbers(this, "min"))[1]));
   }
 
-  max(...extra: unknown[]): unknown {
-    refuseExtra("max", extra, 0);
+  max(): unknown {
     return computed(reduceWith(own(this), "max", extremes(typeOfNumbers(this, "max"))[0]));
   }
 
@@ -212,7 +240,7 @@ export class TracedArray extends TracedCollection {
   }
 
   static {
-    makeOperations(this.prototype);
+    makeOperations(this.prototype, { get: Infinity, concat: Infinity, sort: Infinity, slice: 3 });
     defineGetter(this.prototype, "length", (array) => scalar(own(array).size));
   }
 }
@@ -225,10 +253,10 @@ function eachRow(ragged: TracedRagged, f: unknown, method: string, read: Reader)
 }
 
 export class TracedRagged extends TracedCollection {
-  get(i: unknown): unknown {
+  get(i: unknown, ...inner: unknown[]): unknown {
     const [rows, index] = [ownRows(this), indexAtom(i, "The index of `get`")];
     checkIndex(index, rowCount(rows));
-    return wrap(raggedRow(rows, index));
+    return wrap(within(raggedRow(rows, index), inner, 1));
   }
 
   map(f: unknown): unknown {
@@ -239,13 +267,12 @@ export class TracedRagged extends TracedCollection {
     return wrap(toRagged(eachRow(this, f, "mapRagged", arrayTree)));
   }
 
-  flat(...extra: unknown[]): unknown {
-    refuseExtra("flat", extra, 0);
+  flat(): unknown {
     return wrap(ownRows(this).items[1]);
   }
 
   static {
-    makeOperations(this.prototype);
+    makeOperations(this.prototype, { get: Infinity });
     defineGetter(this.prototype, "length", (ragged) => scalar(rowCount(ownRows(ragged))));
     defineGetter(this.prototype, "offsets", (ragged) => ownRows(ragged).items[0]);
   }

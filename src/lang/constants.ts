@@ -1,17 +1,17 @@
 // Arrays written out in the program.
 
 import { ArgumentError } from "../errors.js";
-import { assembleWith, flattenInput, leafTypes, type ArrayLeaf } from "../values/index.js";
 import { constant as constantAtom, int, newVar, type Atom, type Const } from "../ir/nodes.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarName, type TypedArray } from "../ir/scalars.js";
 import type { Schema } from "../ir/signature.js";
+import { assembleWith, flattenInput, leafTypes, type ArrayLeaf } from "../values/index.js";
 import { generate } from "./arrays.js";
 import { TracedArray, TracedRagged, wrap } from "./collections.js";
 import { choose, dispatch } from "./control.js";
 import type { Input } from "./host.js";
 import type { Type } from "./signatures.js";
-import { misuse, operation } from "./site.js";
+import { misuse, operation, operationOf } from "./site.js";
 import { checkPortable, schemaOfSpec } from "./spec.js";
 import { activeTracer, op, tracer, type Scope } from "./tracer.js";
 import {
@@ -71,7 +71,7 @@ function readData(schema: Schema, data: unknown): Leaf[] {
 }
 
 /** Embeds a copy of JavaScript data in a program. It may be made outside any entry, and used in several. */
-export const constant = operation(<V>(type: Type<V>, data: NoInfer<Input<V>>): V => {
+export const constant = operationOf("constant", 2, <V>(type: Type<V>, data: NoInfer<Input<V>>): V => {
   const schema = schemaOfSpec(type);
   checkPortable(schema, "The type of `constant`");
   const types = leafTypes(schema);

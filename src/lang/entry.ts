@@ -3,15 +3,16 @@
 import { int, newVar, type Atom, type Var } from "../ir/nodes.js";
 import { DEFINITION, type Definition, type Schema } from "../ir/signature.js";
 import { callEntry } from "./call.js";
-import { wrap } from "./collections.js";
+import { invokeOn, wrap } from "./collections.js";
+import { settleLaws } from "./laws/index.js";
 import { rectangular } from "./rectangle.js";
 import type { Entry, Parameters, Spec } from "./signatures.js";
-import { misuse, operation, site, withSite } from "./site.js";
+import { misuse, operation, operationOf, site, withSite } from "./site.js";
 import { checkPortable, schemaOfSpec } from "./spec.js";
 import { Tracer, tracer, withTracer, type Library } from "./tracer.js";
 import { I32_SCHEMA, list, portsOf, scalar, schemaOf, type ArrayTree, type Tree } from "./tree.js";
 import type { Value } from "./types.js";
-import { anyTree, describe, invoke } from "./values.js";
+import { anyTree, describe } from "./values.js";
 
 /** The type of `entry`. */
 export type MakeEntry = <const S extends readonly Spec[], const R extends Value>(
@@ -48,7 +49,7 @@ function define(name: string, parameters: readonly Schema[], body: unknown): Def
   const trees = parameterTrees(parameters);
   let result!: Schema;
   const block = tracer().block([], () => {
-    const returned = invoke(body, trees.map(wrap), `The body of ${entry}`);
+    const returned = invokeOn(body, trees, `The body of ${entry}`);
     const tree = anyTree(returned, `The result of ${entry}`);
     checkPortable((result = schemaOf(tree)), `The result of ${entry}`);
     return portsOf(rectangular(tree, `the result of ${entry}`)).flatMap(({ value, shape }) => [
@@ -59,21 +60,19 @@ function define(name: string, parameters: readonly Schema[], body: unknown): Def
   const inputs = trees
     .flatMap((tree) => portsOf(tree))
     .map(({ value, shape }) => ({ value: value as Var, shape }));
-  return { parameters, result, program: { name, inputs, body: block } };
+  return { parameters, result, program: settleLaws({ name, inputs, body: block }, warnOnce) };
 }
 
-const warnedSites = new Set<string>();
+const UNCONSUMED =
+  "a bool, such as the result of a comparison, is never used. JavaScript's `if`, `?:`, `&&`, `||` and `!` " +
+  "take every traced value as true. Use `cond`, `select`, `and`, `or` and `not`.";
 
-function warnOfUnconsumed({ unconsumed }: Tracer): void {
-  for (const mark of unconsumed.values()) {
-    const where = site(mark);
-    if (warnedSites.has(where)) continue;
-    warnedSites.add(where);
-    const message =
-      "kenaz: the result of a comparison is never used. JavaScript's `if`, `?:`, `&&`, `||` and `!` take every " +
-      "traced value as true. Use `cond`, `select`, `and`, `or` and `not`.";
-    console.warn(withSite(message, where));
-  }
+const warned = new Set<string>();
+
+function warnOnce(message: string, where: string): void {
+  const text = withSite(`kenaz: ${message}`, where);
+  if (!warned.has(text)) console.warn(text);
+  warned.add(text);
 }
 
 // While an entry is traced, this global says how to call another. So an entry made by the CommonJS copy of
@@ -97,7 +96,7 @@ function asCaller<T>(body: () => T): T {
 
 /** `entry`, given the methods that are written in the language and so cannot be imported by it. */
 export function entryWith(library: Library): MakeEntry {
-  return operation((name: unknown, specs: unknown, body: unknown): never => {
+  return operationOf("entry", 3, (name: unknown, specs: unknown, body: unknown): never => {
     if (typeof name !== "string") misuse(`The name of an entry must be a string, but is ${describe(name)}.`);
     if (!Array.isArray(specs)) {
       misuse(
@@ -108,7 +107,7 @@ export function entryWith(library: Library): MakeEntry {
     const definition = asCaller(() =>
       withTracer(t, () => define(name, Array.from(specs, schemaOfSpec), body)),
     );
-    warnOfUnconsumed(t);
+    for (const mark of t.unconsumed.values()) warnOnce(UNCONSUMED, site(mark));
     return entryOf(definition) as never;
   });
 }

@@ -1,11 +1,10 @@
 // The free functions for branches, loops and assertions.
 
-import { wrap } from "./collections.js";
+import { invokeOn, wrap } from "./collections.js";
 import { arm, branch, choose, countedLoop, whileLoop } from "./control.js";
-import { TracedScalar } from "./scalar.js";
-import { misuse, operation } from "./site.js";
-import { check, message } from "./tracer.js";
-import { schemaOf, type Tree } from "./tree.js";
+import { misuse, operationOf, site } from "./site.js";
+import { tracer } from "./tracer.js";
+import { scalar, schemaOf, type Tree } from "./tree.js";
 import type { Bool, I32, Index, Like, Scalar, Value } from "./types.js";
 import { anyTree, describe, indexAtom, invoke, isLiteral, testAtom, typedTree } from "./values.js";
 
@@ -29,7 +28,7 @@ function alternative(value: unknown, other: Tree, which: "first" | "second", nam
 }
 
 /** `yes` if the test holds, else `no`. Both are computed; where one may fail, use `cond`. */
-export const select: Select = operation((test: unknown, yes: unknown, no: unknown): never => {
+export const select: Select = operationOf("select", 3, (test: unknown, yes: unknown, no: unknown): never => {
   const holds = testAtom(test, "The test of `select`");
   const first = alternative(yes, PENDING, "first", "select");
   const second = alternative(no, first, "second", "select");
@@ -37,7 +36,7 @@ export const select: Select = operation((test: unknown, yes: unknown, no: unknow
 });
 
 /** Runs `yes` if the test holds, else `no`. */
-export const cond: Cond = operation((test: unknown, yes: unknown, no: unknown): never => {
+export const cond: Cond = operationOf("cond", 3, (test: unknown, yes: unknown, no: unknown): never => {
   const holds = testAtom(test, "The test of `cond`");
   let given: unknown;
   let first = arm(() =>
@@ -50,27 +49,29 @@ export const cond: Cond = operation((test: unknown, yes: unknown, no: unknown): 
   return wrap(branch(holds, first, second));
 });
 
-function nextState(step: unknown, state: Tree, more: readonly unknown[], name: string): Tree {
-  const next = invoke(step, [wrap(state), ...more], `The step of \`${name}\``);
+function nextState(step: unknown, state: Tree, more: readonly Tree[], name: string): Tree {
+  const next = invokeOn(step, [state, ...more], `The step of \`${name}\``);
   return typedTree(next, schemaOf(state), `The next state of \`${name}\`, like its start,`);
 }
 
 /** Applies `step` to the state `times` times, counting `i` from 0. A negative count runs it zero times. */
-export const loop = operation(
+export const loop = operationOf(
+  "loop",
+  3,
   <const S extends Value, const N extends Like<S>>(
     times: Index,
     start: S,
     step: (state: S, i: I32) => N,
   ): S => {
     const [count, first] = [indexAtom(times, "The count of `loop`"), anyTree(start, "The start of `loop`")];
-    return wrap(
-      countedLoop(count, first, (state, i) => nextState(step, state, [new TracedScalar(i)], "loop")),
-    );
+    return wrap(countedLoop(count, first, (state, i) => nextState(step, state, [scalar(i)], "loop")));
   },
 );
 
 /** Applies `step` to the state for as long as `test` holds of it. */
-export const loopWhile = operation(
+export const loopWhile = operationOf(
+  "loopWhile",
+  3,
   <const S extends Value, const N extends Like<S>>(
     start: S,
     test: (state: S) => Bool,
@@ -79,7 +80,7 @@ export const loopWhile = operation(
     const what = "The test of `loopWhile`";
     const last = whileLoop(
       anyTree(start, "The start of `loopWhile`"),
-      (state) => testAtom(invoke(test, [wrap(state)], what), what),
+      (state) => testAtom(invokeOn(test, [state], what), what),
       (state) => nextState(step, state, [], "loopWhile"),
     );
     return wrap(last);
@@ -87,11 +88,15 @@ export const loopWhile = operation(
 );
 
 /** Gives `value`, or a `ProgramError` with the message if the test fails. */
-export const assert = operation(<const V extends Value>(test: Bool, text: string, value: V): V => {
-  const holds = testAtom(test, "The test of `assert`");
-  if (typeof text !== "string")
-    misuse(`The message of \`assert\` must be a string, but is ${describe(text)}.`);
-  const guarded = anyTree(value, "The value of `assert`");
-  check(holds, message`Assertion failed: ${text}`);
-  return wrap(guarded);
-});
+export const assert = operationOf(
+  "assert",
+  3,
+  <const V extends Value>(test: Bool, text: string, value: V): V => {
+    const holds = testAtom(test, "The test of `assert`");
+    if (typeof text !== "string")
+      misuse(`The message of \`assert\` must be a string, but is ${describe(text)}.`);
+    const guarded = anyTree(value, "The value of `assert`");
+    tracer().check(holds, { text: [`Assertion failed: ${text}`], site: site(), asserted: true });
+    return wrap(guarded);
+  },
+);

@@ -1,8 +1,11 @@
 // The combinators that take an operator, on trees.
 
+import { statement, type Sketch } from "../ir/builder.js";
 import { newVar, varLike, type Atom, type Block } from "../ir/nodes.js";
+import { plainOpsOf } from "../ir/operators.js";
 import type { Op } from "../ir/ops.js";
-import { checkNeutral } from "./neutral.js";
+import { checkNeutral } from "./laws/neutral.js";
+import type { Fold } from "./laws/verdict.js";
 import { checkSameShape, rectangular } from "./rectangle.js";
 import { site } from "./site.js";
 import { checkEqualLengths, measure } from "./sizes.js";
@@ -11,19 +14,36 @@ import { leavesOf, levelsOf, list, mapLevels, withLeaves, type ArrayTree, type T
 
 export type Operator = (left: Tree, right: Tree) => Tree;
 
-function operatorBlock(like: Tree, neutral: Tree, user: string, body: Operator): Block {
-  const block = tracer().operator(leavesOf(like), (left, right) =>
+export interface FoldOptions {
+  /** The user vouches for the operator's laws. */
+  readonly associative: boolean;
+  readonly commutative: boolean;
+  readonly exclusive: boolean;
+}
+
+function operatorBlock(like: Tree, body: Operator): Block {
+  return tracer().operator(leavesOf(like), (left, right) =>
     leavesOf(body(measure(withLeaves(like, left)), measure(withLeaves(like, right)))),
   );
-  checkNeutral(block, neutral, user);
-  return block;
+}
+
+/** Adds a fold, marked for `settleLaws` unless its laws are certain or vouched for. */
+function addFold(
+  sketch: Sketch & Pick<Fold, "kind">,
+  { associative }: Pick<FoldOptions, "associative">,
+): readonly Atom[] {
+  const fold = statement({ ...sketch, site: site() }) as Fold;
+  const certain = plainOpsOf(fold.blocks[0]) !== undefined;
+  if (certain || associative) checkNeutral(fold);
+  const vouched = fold.kind === "reduceByIndex" ? "neutral" : undefined;
+  return tracer().emit({ ...fold, untried: certain ? undefined : associative ? vouched : "laws" });
 }
 
 /** An operator whose operands have the shape of `neutral`, and whose results are held to it. */
 function shapedOperator(operator: Operator, neutral: Tree, user: string): Block {
   const like = mapLevels(neutral, ({ size }, _, outermost) => ({ size, exact: !outermost }));
   const levels = levelsOf(neutral);
-  return operatorBlock(like, neutral, user, (left, right) => {
+  return operatorBlock(like, (left, right) => {
     for (const operand of [left, right]) {
       levelsOf(operand).forEach(({ size }, k) => tracer().noteEqual(size, levels[k].size));
     }
@@ -33,11 +53,11 @@ function shapedOperator(operator: Operator, neutral: Tree, user: string): Block 
   });
 }
 
-export function reduce(array: ArrayTree, operator: Operator, neutral: Tree, commutative: boolean): Tree {
+export function reduce(array: ArrayTree, operator: Operator, neutral: Tree, options: FoldOptions): Tree {
   const t = tracer();
   const like = mapLevels(neutral, ({ size }) => ({ size, exact: false }));
   let keepsLength: boolean[] = [];
-  const block = operatorBlock(like, neutral, "`reduce`", (left, right) => {
+  const block = operatorBlock(like, (left, right) => {
     const result = operator(left, right);
     const sources = [left, right, neutral].map(levelsOf);
     keepsLength = levelsOf(result).map(({ size }, k) =>
@@ -47,7 +67,7 @@ export function reduce(array: ArrayTree, operator: Operator, neutral: Tree, comm
   });
   const out = leavesOf(neutral).map(varLike);
   const args = [array.size, ...leavesOf(neutral), ...leavesOf(array)];
-  t.add({ kind: "reduce", commutative, out, args, blocks: [block], site: site() });
+  addFold({ kind: "reduce", commutative: options.commutative, out, args, blocks: [block] }, options);
 
   const rows = levelsOf(array.element);
   const result = mapLevels(withLeaves(neutral, out), ({ size }, k, outermost) => ({
@@ -65,14 +85,14 @@ export function reduceWith(array: ArrayTree, name: Op, neutral: Atom): Atom {
   return t.add({ kind: "reduce", commutative: true, out: [varLike(neutral)], args, blocks, site: site() })[0];
 }
 
-export function scan(array: ArrayTree, operator: Operator, start: Tree, exclusive: boolean): ArrayTree {
+export function scan(array: ArrayTree, operator: Operator, start: Tree, options: FoldOptions): ArrayTree {
   const user = "`scan`";
   const [values, neutral] = [rectangular(array, user), rectangular(start, user)];
   checkSameShape(values.element, neutral, user, [values.size]);
   const blocks = [shapedOperator(operator, neutral, user)];
   const out = leavesOf(neutral).map((leaf) => newVar(leaf.type, leaf.rank + 1));
   const args = [values.size, ...leavesOf(neutral), ...leavesOf(values)];
-  tracer().add({ kind: "scan", exclusive, out, args, blocks, site: site() });
+  addFold({ kind: "scan", exclusive: options.exclusive, out, args, blocks }, options);
   return list(values.size, withLeaves(neutral, out));
 }
 
@@ -82,6 +102,7 @@ export function reduceByIndex(
   start: Tree,
   indices: ArrayTree,
   elements: ArrayTree,
+  options: FoldOptions,
 ): ArrayTree {
   const user = "`reduceByIndex`";
   checkEqualLengths(indices.size, elements.size, `The indices and values of ${user}`);
@@ -91,5 +112,5 @@ export function reduceByIndex(
   const blocks = [shapedOperator(operator, neutral, user)];
   const args = [indices.size, ...[indices, neutral, target, values].flatMap(leavesOf)];
   const out = leavesOf(target).map(varLike);
-  return withLeaves(target, tracer().add({ kind: "reduceByIndex", out, args, blocks, site: site() }));
+  return withLeaves(target, addFold({ kind: "reduceByIndex", harmless: false, out, args, blocks }, options));
 }

@@ -4,7 +4,7 @@ import type { Atom } from "../ir/nodes.js";
 import { generate, NO_FIELDS, zipArrays } from "./arrays.js";
 import { wrap } from "./collections.js";
 import { TracedScalar } from "./scalar.js";
-import { misuse, operation, refuseExtra } from "./site.js";
+import { misuse, operation, operationOf } from "./site.js";
 import { checkedSize } from "./sizes.js";
 import { leavesOf, list, mapChildren, scalar } from "./tree.js";
 import type { Arr, I32, Index, Numeric, Value } from "./types.js";
@@ -14,19 +14,25 @@ const sizeFor = (name: string, n: Index): Atom =>
   checkedSize(indexAtom(n, `The size given to \`${name}\``), `\`${name}\``);
 
 /** The integers from 0 up to `n`. */
-export const iota = operation((n: Index): Arr<I32> => wrap(generate(sizeFor("iota", n), scalar)));
+export const iota = operationOf("iota", 1, (n: Index): Arr<I32> =>
+  wrap(generate(sizeFor("iota", n), scalar)),
+);
 
 /** The array of `n` elements whose element `i` is `f(i)`. */
-export const tabulate = operation(<const R extends Value>(n: Index, f: (i: I32) => R): Arr<R> => {
-  const array = generate(sizeFor("tabulate", n), (index) => {
-    const result = invoke(f, [new TracedScalar(index)], "The callback of `tabulate`");
-    return anyTree(result, "The result of the callback of `tabulate`");
-  });
-  return wrap(array);
-});
+export const tabulate = operationOf(
+  "tabulate",
+  2,
+  <const R extends Value>(n: Index, f: (i: I32) => R): Arr<R> => {
+    const array = generate(sizeFor("tabulate", n), (index) => {
+      const result = invoke(f, [new TracedScalar(index)], "The callback of `tabulate`");
+      return anyTree(result, "The result of the callback of `tabulate`");
+    });
+    return wrap(array);
+  },
+);
 
 /** The array of `n` copies of `x`. */
-export const replicate = operation(<const E extends Value>(n: Index, x: E): Arr<E> => {
+export const replicate = operationOf("replicate", 2, <const E extends Value>(n: Index, x: E): Arr<E> => {
   const element = anyTree(x, "The element given to `replicate`");
   return wrap(generate(sizeFor("replicate", n), () => element));
 });
@@ -40,20 +46,22 @@ export const zip = operation(
 );
 
 /** An array of tuples or records as a tuple or record of arrays. It copies nothing. */
-export const unzip = operation(<T extends object>(array: Arr<T>): { [K in keyof T]: Arr<T[K]> } => {
-  const { size, element } = arrayTree(array, "The argument of `unzip`");
-  if (element.kind !== "tuple" && element.kind !== "record") {
-    misuse(`\`unzip\` needs an array of tuples or records, but the elements are ${describeTree(element)}.`);
-  }
-  return wrap(
-    mapChildren(element, (field) => (leavesOf(field).length > 0 ? list(size, field) : misuse(NO_FIELDS))),
-  );
-});
+export const unzip = operationOf(
+  "unzip",
+  1,
+  <T extends object>(array: Arr<T>): { [K in keyof T]: Arr<T[K]> } => {
+    const { size, element } = arrayTree(array, "The argument of `unzip`");
+    if (element.kind !== "tuple" && element.kind !== "record") {
+      misuse(`\`unzip\` needs an array of tuples or records, but the elements are ${describeTree(element)}.`);
+    }
+    return wrap(
+      mapChildren(element, (field) => (leavesOf(field).length > 0 ? list(size, field) : misuse(NO_FIELDS))),
+    );
+  },
+);
 
 function operator(name: "add" | "mul" | "min" | "max"): <N extends Numeric>(a: N, b: N) => N {
-  return operation(<N extends Numeric>(a: N, b: N, ...more: unknown[]): N => {
-    // JavaScript's own `reduce` adds an index and its array.
-    if (!Array.isArray(more[1])) refuseExtra(name, [a, b, ...more], 2);
+  return operationOf(name, 2, <N extends Numeric>(a: N, b: N): N => {
     const what = `The first operand of \`${name}\``;
     const first =
       a instanceof TracedScalar || !(b instanceof TracedScalar)

@@ -17,6 +17,8 @@ interface Call {
   mark?: Mark;
   /** The callbacks of this call are our own code. */
   sealed?: boolean;
+  /** One of our functions is its callback, and may leave the index that it is offered, as in `ns.map(iota)`. */
+  offered?: boolean;
 }
 
 /** The public function that the user's code is in the middle of calling. */
@@ -37,25 +39,33 @@ export function operation<F extends AnyFunction>(body: F): F {
   return wrapper as F;
 }
 
-/** Makes an `operation` of each method. */
-export function makeOperations(prototype: object): void {
+/** Makes an `operation` of each method. One takes as many arguments as it names, unless `most` says otherwise. */
+export function makeOperations(prototype: object, most: Readonly<Record<string, number>> = {}): void {
   for (const key of Reflect.ownKeys(prototype)) {
     const { value } = Object.getOwnPropertyDescriptor(prototype, key) as { value?: unknown };
     if (key === "constructor" || typeof value !== "function") continue;
-    Object.defineProperty(prototype, key, { value: operation(value as AnyFunction) });
+    const method = value as AnyFunction;
+    Object.defineProperty(prototype, key, {
+      value:
+        typeof key === "string" ? operationOf(key, most[key] ?? method.length, method) : operation(method),
+    });
   }
 }
 
 /** Runs a callback, whose operations have lines of their own. */
 export function callBack(callback: AnyFunction, args: readonly unknown[]): unknown {
   const outer = call;
-  if (!outer?.sealed && !wrappers.has(callback)) call = undefined;
+  if (wrappers.has(callback)) call = outer && { ...outer, mark: mark(), offered: true };
+  else if (!outer?.sealed) call = undefined;
   try {
     return callback(...(args as never[]));
   } finally {
     call = outer;
   }
 }
+
+/** Whether callbacks are our own code just now. */
+export const isSealed = (): boolean => call?.sealed === true;
 
 /** Runs library code, all of which is put down to the user's line. */
 export function asOneOperation<T>(body: () => T): T {
@@ -102,13 +112,32 @@ function pathOf(file: string): string {
 export const withSite = (message: string, where: string): string =>
   where ? `${message} (at ${where})` : message;
 
-export function misuse(message: string): never {
-  throw new TraceError(withSite(message, site()));
+export function misuse(message: string, where: string = site()): never {
+  throw new TraceError(withSite(message, where));
 }
+
+const COUNTS = [
+  "no arguments",
+  "one argument",
+  "two arguments",
+  "three arguments",
+  "four arguments",
+  "five arguments",
+];
 
 /** JavaScript would drop them unseen, though `Math.max` and `Array.flat` take more. */
 export function refuseExtra(name: string, args: readonly unknown[], most: number): void {
-  if (args.length <= most) return;
-  const taken = ["no arguments", "one argument", "two arguments"][most];
-  misuse(`\`${name}\` takes ${taken}, but was given ${args.length}.`);
+  if (args.length <= most || call?.offered) return;
+  // JavaScript's own `map` and `reduce` add an index and their array.
+  const [index, list] = args.slice(-2);
+  if (typeof index === "number" && Array.isArray(list) && index in list && args.length <= most + 2) return;
+  misuse(`\`${name}\` takes ${COUNTS[most]}, but was given ${args.length}.`);
+}
+
+/** An `operation` that refuses more arguments than `most`. */
+export function operationOf<F extends AnyFunction>(name: string, most: number, body: F): F {
+  return operation(function (this: unknown, ...args: never[]): unknown {
+    refuseExtra(name, args, most);
+    return body.apply(this, args);
+  } as F);
 }

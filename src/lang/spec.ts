@@ -1,12 +1,12 @@
 // The types that signatures are written with.
 
-import { describeSchema, leafCount } from "../values/index.js";
 import { MAX_SIZE, type ScalarName } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
+import { describeSchema, leafCount } from "../values/index.js";
 import { NO_FIELDS } from "./arrays.js";
 import { atomOf, bitcast, computed, convert, TracedScalar } from "./scalar.js";
 import type { Dimension, Nest, ScalarType, Spec, Traced, Type } from "./signatures.js";
-import { misuse, operation } from "./site.js";
+import { misuse, operation, operationOf } from "./site.js";
 import type { Arr, Bool, F32, F64, I16, I32, I64, I8, Ragged, Scalar, U16, U32, U64, U8 } from "./types.js";
 import { describe, literal, Symbolic, typedAtom } from "./values.js";
 
@@ -35,7 +35,7 @@ export function checkPortable(schema: Schema, what: string, inArray: boolean = f
 }
 
 function scalarType<V extends Scalar>(type: V["type"]): ScalarType<V> {
-  const make = operation((x: unknown) => {
+  const make = operationOf(type, 1, (x: unknown) => {
     if (x instanceof TracedScalar) return computed(convert(type, atomOf(x)));
     return new TracedScalar(literal(type, x, `The argument of \`${type}\``));
   });
@@ -46,7 +46,7 @@ function floatType<V extends F32 | F64, Bits>(
   type: V["type"],
   bits: ScalarName,
 ): ScalarType<V> & { fromBits(bits: Bits): V } {
-  const fromBits = operation((x: Bits) => {
+  const fromBits = operationOf("fromBits", 1, (x: Bits) => {
     const atom = bitcast(type, typedAtom(x, bits, "The argument of `fromBits`"));
     return new TracedScalar(atom) as unknown as V;
   });
@@ -119,6 +119,6 @@ export const array = operation(
 );
 
 /** The type of rows of differing lengths. */
-export const ragged = operation(<const S extends Spec>(element: S): Type<Ragged<Traced<S>>> =>
+export const ragged = operationOf("ragged", 1, <const S extends Spec>(element: S): Type<Ragged<Traced<S>>> =>
   typeFor({ kind: "ragged", element: elementSchema(element) }),
 );

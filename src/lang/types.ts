@@ -208,6 +208,12 @@ type Operator<E> = (a: E, b: E) => Like<E>;
 
 /** A traced, immutable array. */
 export interface Arr<E> extends Collection {
+  /** The element at `i` and `j`, as `get(i).get(j)`. */
+  get<X>(this: Arr<Arr<X>>, i: Index, j: Index): X;
+  /** The element at three indices. */
+  get<X>(this: Arr<Arr<Arr<X>>>, i: Index, j: Index, k: Index): X;
+  /** The element at four indices. */
+  get<X>(this: Arr<Arr<Arr<Arr<X>>>>, i: Index, j: Index, k: Index, l: Index): X;
   /** The element at `i`. Out of range is a `ProgramError`. */
   get(i: Index): E;
   /** The array with `x` at `i`. It updates in place when the old array is not used again. */
@@ -216,13 +222,19 @@ export interface Arr<E> extends Collection {
   /** Applies `f` to every element and its index. */
   map<const R extends Value>(f: (x: E, i: I32) => R): Arr<R>;
   /** Combines the elements, in order, with an associative operator and its neutral element. */
-  reduce(op: Operator<E>, neutral: Like<E>, options?: { commutative?: boolean }): E;
+  reduce(op: Operator<E>, neutral: Like<E>, options?: { commutative?: boolean; associative?: boolean }): E;
   /** The reduction of every prefix, which includes its last element unless `exclusive` is set. */
-  scan(op: Operator<E>, neutral: Like<E>, options?: { exclusive?: boolean }): Arr<E>;
+  scan(op: Operator<E>, neutral: Like<E>, options?: { exclusive?: boolean; associative?: boolean }): Arr<E>;
   /** The array with each value at its index. Indices out of range are skipped. */
   scatter(indices: Arr<I32>, values: Arr<E>): Arr<E>;
   /** Combines each value into the element at its index, with an associative and commutative operator. */
-  reduceByIndex(op: Operator<E>, neutral: Like<E>, indices: Arr<I32>, values: Arr<E>): Arr<E>;
+  reduceByIndex(
+    op: Operator<E>,
+    neutral: Like<E>,
+    indices: Arr<I32>,
+    values: Arr<E>,
+    options?: { associative?: boolean },
+  ): Arr<E>;
   /** The elements that pass the test, in order. */
   filter(keep: (x: E, i: I32) => Bool): Arr<E>;
   /** The elements that pass the test and those that fail it, both in order. */
@@ -275,6 +287,8 @@ export interface Arr<E> extends Collection {
 export interface Ragged<E> extends Collection {
   /** Where each row starts, and then where the last one ends. */
   readonly offsets: Arr<I32>;
+  /** Element `j` of row `i`. */
+  get(i: Index, j: Index): E;
   /** Row `i`. Out of range is a `ProgramError`. */
   get(i: Index): Arr<E>;
   /** Applies `f` to every row and its index. */

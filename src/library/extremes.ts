@@ -25,7 +25,7 @@ function indexOfBest(numbers: Arr<Num>, better: "lt" | "gt"): I32 {
   const winner = candidates.reduce(
     (a, b) => select(b.value[better](a.value).or(b.value.eq(a.value).and(b.index.lt(a.index))), b, a),
     { value: worst, index: MAX_SIZE },
-    { commutative: true },
+    { commutative: true, associative: true },
   );
   return select(xs.length.eq(0), -1, winner.index.and(MAX_SIZE));
 }

@@ -4,7 +4,7 @@
 
 import { f32, i32, u32, type F32, type I32, type U32 } from "../lang/index.js";
 import { TracedScalar } from "../lang/scalar.js";
-import { misuse, operation } from "../lang/site.js";
+import { misuse, operationOf } from "../lang/site.js";
 import { describe } from "../lang/values.js";
 
 /** Any 32 bits. */
@@ -45,24 +45,32 @@ function threefry(seed: Word, index: Word, stream: Word): [U32, U32] {
 const fraction = (bits: U32): F32 => f32(i32(bits.shr(8))).mul(2 ** -24);
 
 /** 32 random bits, the same on every backend. Each `stream` of a seed is a sequence of its own. */
-export const randomBits = operation(
+export const randomBits = operationOf(
+  "randomBits",
+  3,
   (seed: Word, index: Word, stream: Word = 0): U32 => threefry(seed, index, stream)[0],
 );
 
 /** A random number in [0, 1), the same on every backend. */
-export const randomUniform = operation((seed: Word, index: Word, stream: Word = 0): F32 =>
-  fraction(threefry(seed, index, stream)[0]),
+export const randomUniform = operationOf(
+  "randomUniform",
+  3,
+  (seed: Word, index: Word, stream: Word = 0): F32 => fraction(threefry(seed, index, stream)[0]),
 );
 
 /** A random number with mean 0 and variance 1. Backends agree to the accuracy of `log` and `cos`. */
-export const randomNormal = operation((seed: Word, index: Word, stream: Word = 0): F32 => {
-  const [u, v] = threefry(seed, index, stream).map(fraction);
-  // The `max` guards against a logarithm that errs above zero at 1.
-  const radius = f32(1).sub(u).log().mul(-2).max(0).sqrt();
-  return radius.mul(
-    v
-      .sub(0.5)
-      .mul(2 * Math.PI)
-      .cos(),
-  );
-});
+export const randomNormal = operationOf(
+  "randomNormal",
+  3,
+  (seed: Word, index: Word, stream: Word = 0): F32 => {
+    const [u, v] = threefry(seed, index, stream).map(fraction);
+    // The `max` guards against a logarithm that errs above zero at 1.
+    const radius = f32(1).sub(u).log().mul(-2).max(0).sqrt();
+    return radius.mul(
+      v
+        .sub(0.5)
+        .mul(2 * Math.PI)
+        .cos(),
+    );
+  },
+);

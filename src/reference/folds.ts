@@ -113,11 +113,30 @@ export function reduceByIndex(stmt: StmtOf<"reduceByIndex">, m: Machine): Step {
     for (let i = 0; i < inRange.length; i++)
       if (binOf(i) >= 0 && binOf(i) < out[0].length) inRange[kept++] = i;
     show(stmt, m, operator, neutral, kept, (k) => valueAt(inRange[k]));
+    const addTo = (bin: number, element: Element): void =>
+      operator(binAt(bin), element).forEach((field, k) => (bins[k][bin] = field));
+    // A bin takes its first run one by one. Later elements gather in totals of 1, 2, 4 and so on.
+    const run = runLength(stmt, REDUCE_RUN);
+    const counts = kept > run ? new Int32Array(out[0].length) : undefined;
+    const totals = new Map<number, Element[]>();
     for (const i of inRange.subarray(0, kept)) {
       const bin = binOf(i);
-      const total = operator(binAt(bin), valueAt(i));
-      for (let k = 0; k < bins.length; k++) bins[k][bin] = total[k];
+      const seen = counts ? ++counts[bin] : 1;
+      if (seen <= run) {
+        addTo(bin, valueAt(i));
+        continue;
+      }
+      const stack = totals.get(bin) ?? (totals.set(bin, []).get(bin) as Element[]);
+      let total = valueAt(i);
+      for (let pairs = seen - run; pairs % 2 === 0; pairs /= 2)
+        total = operator(stack.pop() as Element, total);
+      stack.push(total);
     }
+    for (const [bin, stack] of totals)
+      addTo(
+        bin,
+        stack.reduceRight((later, earlier) => operator(earlier, later)),
+      );
     return out;
   });
 }

@@ -1,15 +1,15 @@
 // The reference: a plain interpreter of traced programs, which defines what they mean. It optimises nothing
 // and runs every check. Each statement becomes a closure, once, so that loops do not look at the IR again.
 
+import * as arrays from "./arrays.js";
+import * as control from "./control.js";
+import * as folds from "./folds.js";
 import { bug } from "../errors.js";
-import { elementsIn } from "../values/index.js";
 import type { Atom, Block, Stmt } from "../ir/nodes.js";
 import { outputsOf, type Leaf, type Program } from "../ir/program.js";
 import type { ScalarName, ScalarValue, TypedArray } from "../ir/scalars.js";
 import { usedBy } from "../ir/walk.js";
-import * as arrays from "./arrays.js";
-import * as control from "./control.js";
-import * as folds from "./folds.js";
+import { elementsIn } from "../values/index.js";
 import { List, typedArray, type Storage, type Value } from "./list.js";
 import { Machine, type Step } from "./machine.js";
 import type { OperatorUse } from "./observe.js";
@@ -42,7 +42,7 @@ const COMPILERS: { readonly [S in Stmt as S["kind"]]?: (stmt: S, machine: Machin
   reduceByIndex: folds.reduceByIndex,
 };
 
-function compileStmt(stmt: Stmt, machine: Machine): Step {
+export function compileStmt(stmt: Stmt, machine: Machine): Step {
   const compile = COMPILERS[stmt.kind] ?? bug(`a traced program holds a ${stmt.kind}`);
   return compile(stmt as never, machine);
 }

@@ -1,6 +1,5 @@
 import { tuple, type Arbitrary } from "fast-check";
 import { ArgumentError, ProgramError } from "../errors.js";
-import { assembleOutput, flattenArguments, leafTypes } from "../values/index.js";
 import type { Leaf } from "../ir/program.js";
 import { TYPED_ARRAYS, type ScalarValue } from "../ir/scalars.js";
 import { SCHEMA, type Schema } from "../ir/signature.js";
@@ -16,6 +15,7 @@ import {
 import { entry } from "../library/index.js";
 import { interpret, type Field, type OperatorUse } from "../reference/index.js";
 import { definitionOf } from "../runtime/calls/definition.js";
+import { assembleOutput, flattenArguments, leafTypes } from "../values/index.js";
 import { outcomeOf } from "./agreement.js";
 import { checkedArbitrary, portableSchema } from "./arbitraries.js";
 import { ArgumentsArbitrary } from "./arguments-arbitrary.js";
@@ -84,7 +84,7 @@ export async function checkOperator<const S extends Spec>(
   const { parameters, program } = definitionOf(
     entry("operator", [operand, operand, operand], (a, b, c) => {
       const given = typeof neutral === "function" ? neutral(a) : traceData(operand, neutral);
-      return arrayOf<Value>(a, b, c).reduce(op as never, given);
+      return arrayOf<Value>(a, b, c).reduce(op as never, given, { associative: true });
     }),
   );
   const reduction = program.body.stmts.findLast(({ kind }) => kind === "reduce");

@@ -1,11 +1,12 @@
 // Catches a start value passed as a neutral element, by folding `op(neutral, neutral)` while tracing.
 
-import type { Atom, Block, Const, Stmt } from "../ir/nodes.js";
-import { apply } from "../ir/rewriter.js";
-import { Folder, isConstant } from "./folder.js";
-import { misuse } from "./site.js";
-import { tracer } from "./tracer.js";
-import { leavesOf, type Tree } from "./tree.js";
+import type { Atom, Const, Stmt } from "../../ir/nodes.js";
+import { apply } from "../../ir/rewriter.js";
+import { partsOf } from "../../ir/slots.js";
+import { Folder, isConstant } from "../folder.js";
+import { misuse } from "../site.js";
+import { tracer } from "../tracer.js";
+import type { Fold } from "./verdict.js";
 
 /** Folds scalars, and arrays that repeat one constant. */
 class FillFolder extends Folder {
@@ -35,16 +36,17 @@ class FillFolder extends Folder {
 
 const agree = (a: Const, b: Const): boolean => a.value === b.value || Object.is(a.value, b.value);
 
-export function checkNeutral(operator: Block, neutral: Tree, user: string): void {
+export function checkNeutral(fold: Fold): void {
+  const { operator, neutral: leaves } = partsOf(fold);
   const folder = new FillFolder();
-  const leaves = leavesOf(neutral);
   const given = leaves.map((leaf) => folder.fillOf(leaf));
   if (!given.every((fill) => fill !== undefined)) return;
   const { stmts, results } = folder.block([], () => apply(folder, operator, [...leaves, ...leaves]));
   const refuse = (outcome: string): never =>
     misuse(
-      `The neutral element given to ${user} is not neutral: op(neutral, neutral) ${outcome}. It may be ` +
+      `The neutral element given to \`${fold.kind}\` is not neutral: op(neutral, neutral) ${outcome}. It may be ` +
         "folded in many times, so it cannot serve as a start value. Combine a start value with the result instead.",
+      fold.site,
     );
   if (stmts.some((stmt) => stmt.kind === "check" && isConstant(stmt.args[0], false))) refuse("fails a check");
   results.forEach((result, k) => {
