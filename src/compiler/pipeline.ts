@@ -4,11 +4,13 @@ import { DeviceError } from "../errors.js";
 import type { Atom, Block } from "../ir/nodes.js";
 import { printBlock } from "../ir/print.js";
 import type { Program } from "../ir/program.js";
-import { BYTES } from "../ir/scalars.js";
 import { verify, type Stage } from "../ir/verify.js";
 import { contains } from "../ir/walk.js";
-import type { Plan } from "./plan.js";
-import type { Target, Tuning } from "./target.js";
+import { schedule } from "./flatten/index.js";
+import { Drafter } from "./link/drafts.js";
+import { placeScalars } from "./link/place.js";
+import { notesOn } from "./notes.js";
+import { contract } from "./passes/contract.js";
 import { delayUpdates } from "./passes/delay-updates.js";
 import { desugar } from "./passes/desugar/index.js";
 import { fuse } from "./passes/fuse/index.js";
@@ -18,12 +20,10 @@ import { insertFrees } from "./passes/memory/free.js";
 import { reuseMemory } from "./passes/memory/reuse.js";
 import { buffersAt, rebodied } from "./passes/routine.js";
 import { speculate } from "./passes/speculate.js";
-import { schedule } from "./flatten/index.js";
+import type { Plan } from "./plan.js";
 import { TuningParams } from "./schedule/tuning-params.js";
 import { prune } from "./simplify/prune.js";
-import { Drafter } from "./link/drafts.js";
-import { notesOn } from "./notes.js";
-import { placeScalars } from "./link/place.js";
+import type { Target, Tuning } from "./target.js";
 
 export { finish } from "./kernel/finish.js";
 
@@ -54,23 +54,15 @@ export function compile(program: Program, target: Target, tuning: Tuning, option
     if (options.verify || stage === "plan") verify(body, given, stage, pass);
     return body;
   };
-  const gpu = target.schedule === "gpu";
 
   after("trace", "traced", program.body);
-  const contention = {
-    tears: (type: keyof typeof BYTES): boolean => target.language === "wgsl" && BYTES[type] === 8,
-    atomicHistograms: gpu,
-  };
-  const lifted = { ...program, body: speculate(program.body) };
-  const desugared = after("desugar", "fused", desugar(lifted, contention));
-  const fused = after("fuse", "fused", fuse(desugared, inputs));
+  const contracted = target.fusedMultiplyAdd ? contract(program.body) : program.body;
+  const lifted = { ...program, body: speculate(contracted) };
+  const desugared = after("desugar", "fused", desugar(lifted, target));
+  const fused = after("fuse", "fused", fuse(desugared, inputs, target));
   const moved = after("hoist", "fused", delayUpdates(hoist(fused)));
 
-  const lowered = lower(
-    moved,
-    inputs,
-    gpu ? { shortest: 512, most: 4096 } : { shortest: 2 ** 14, most: target.workers * 4 },
-  );
+  const lowered = lower(moved, inputs, target);
   after("lower", "loops", lowered.body);
   const inPlace = reuseMemory(lowered);
   after("reuse memory", "loops", inPlace.body);

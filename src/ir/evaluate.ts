@@ -2,6 +2,7 @@
 // interpreter all take it from here.
 
 import { bug } from "../errors.js";
+import { fma32, fma64 } from "./fma.js";
 import type { Op } from "./ops.js";
 import {
   BYTES,
@@ -66,6 +67,7 @@ function floatTable(fit: (x: number) => number): Table<number> {
     sub: (a, b) => fit(a - b),
     mul: (a, b) => fit(a * b),
     div: (a, b) => fit(a / b),
+    fma: fit === Math.fround ? fma32 : fma64,
     mad: (a, b, c) => fit(a * b + c),
     mod: (a, b) => fit(floatMod(a, b)),
     pow: (a, b) => fit(floatPower(a, b)),

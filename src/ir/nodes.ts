@@ -79,7 +79,7 @@ export type ControlStmt =
   /** args: test, then up to four i32 values for the message. Later statements may rely on the test. */
   | (Node<"check"> & { readonly failure: Failure })
   /** args: test. blocks: then, else. The branches of a `version` compute the same, and are built apart. */
-  | (Node<"if"> & { readonly version?: "by threshold" | "by size" })
+  | (Node<"if"> & { readonly version?: "by threshold" | "by size" | "rarely" })
   /** args: count, ...state. blocks: (index, ...state) → state. A count below 1 runs nothing. */
   | (Node<"loop"> & ArrayState)
   /**

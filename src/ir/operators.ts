@@ -1,5 +1,6 @@
 // Questions about the operator of a reduction, a scan or a histogram: (...left, ...right) → values.
 
+import { allOf } from "./arithmetic.js";
 import type { Builder } from "./builder.js";
 import { integerRange } from "./evaluate.js";
 import { constant, newVar, varLike, type Atom, type Block, type Const } from "./nodes.js";
@@ -42,12 +43,13 @@ export function prefix(
   operator: Block,
   neutral: readonly Atom[],
   values: readonly Atom[],
+  start: readonly Atom[] = neutral,
 ): [readonly Atom[], readonly Atom[]] {
   const out = [...values, ...values].map(({ type }) => newVar(type));
   b.add({
     kind: "prefix",
     out,
-    args: [...neutral, ...neutral, ...values],
+    args: [...start, ...neutral, ...values],
     blocks: [copyOperator(b, operator)],
   });
   return [out.slice(0, values.length), out.slice(values.length)];
@@ -128,4 +130,13 @@ export function plainOpOf({ params, stmts, results }: Block): Op | undefined {
 export function plainOpsOf(operator: Block): Op[] | undefined {
   const ops = componentsOf(operator).map((component) => plainOpOf(component.operator));
   return ops.every((op) => op !== undefined) ? ops : undefined;
+}
+
+/** Whether two tuples hold the same bits. */
+export function areIdentical(b: Builder, left: readonly Atom[], right: readonly Atom[]): Atom {
+  const bitsOf = (x: Atom): Atom => (isFloat(x.type) ? b.bitcast(x.type === "f32" ? "u32" : "u64", x) : x);
+  return allOf(
+    b,
+    left.map((x, k) => b.op("eq", bitsOf(x), bitsOf(right[k]))),
+  );
 }

@@ -5,6 +5,7 @@ import type { Builder } from "../../src/ir/builder.js";
 import { constant, newBuffer, newVar, type Atom } from "../../src/ir/nodes.js";
 import { BYTES, type ScalarName } from "../../src/ir/scalars.js";
 import type { Target } from "../../src/compiler/target.js";
+import { speaking } from "../../src/compiler/target.js";
 import { edges, randomSource, randomValue } from "../maths/samples.js";
 import { backends } from "../support/backends.js";
 import { kernelOf, mapColumns, open, run, typed } from "./kernels.js";
@@ -12,7 +13,7 @@ import { checkControl, checkGroups, checkVectors } from "./statements.js";
 
 const TYPES = Object.keys(BYTES) as ScalarName[];
 const TARGET: Target = {
-  language: "opencl",
+  ...speaking("opencl"),
   schedule: "cpu",
   lanes: 16,
   workers: 2,

@@ -67,15 +67,15 @@ class Coverage {
   }
 }
 
-export function isReadOnce(survey: Survey, producer: Place): boolean {
+export function isReadOnce(survey: Survey, producer: Place, repeatable: boolean): boolean {
   const depth = loopDepth([producer.stmt]);
   // A map-map-reduce is worth more tiled than fused, so it goes only into maps of its own shape.
   const tileable = depth >= 3 && producer.stmt.out.some((array) => array.rank > 1);
   const admits = ({ stmt }: Place): boolean => {
     if (stmt.kind !== "par") return stmt.kind === "loop" && isInsidePar(producer);
     if (tileable) return onlyCollects(stmt);
-    // These run their bodies twice, or with few threads.
-    return depth === 1 || !hasSink(stmt, "prefix", "compact", "combine");
+    // Scans and filters run their bodies twice, and histograms with few threads.
+    return (repeatable || !hasSink(stmt, "prefix", "compact")) && (depth === 1 || !hasSink(stmt, "combine"));
   };
 
   const readsOnce = (maker: Stmt, arrays: readonly Atom[], outer: readonly Atom[]): boolean => {

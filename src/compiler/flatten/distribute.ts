@@ -13,12 +13,13 @@ import {
   type Stmt,
   type Var,
 } from "../../ir/nodes.js";
-import { buffersOf, changedBuffers, containsKind } from "../../ir/walk.js";
+import { buffersOf, changedBuffers, contains, containsKind, isAssertion } from "../../ir/walk.js";
+import { isRepeatable } from "../analysis/rounding.js";
 import { newSizes } from "../passes/lower/sizes.js";
 import { isOutside, type LaunchBuilder } from "../schedule/launch-builder.js";
 import { hasParallel, isLight, isMap, totalOf } from "../schedule/nest.js";
-import { predicate } from "./predicate.js";
 import { labelOf } from "./labels.js";
+import { predicate } from "./predicate.js";
 import type { Surroundings } from "./segmented.js";
 
 export interface Distribution extends Surroundings {
@@ -82,16 +83,18 @@ class Distributor {
 
   private scalars(run: readonly Stmt[], last: boolean): void {
     // A check in the prelude runs only where something after it does.
-    const light = run.every((stmt) => isLight(stmt, this.changed)) && !(last && containsKind(run, "check"));
-    if (light) this.prelude.push(...run);
+    const checks = contains(run, isAssertion) || (last && containsKind(run, "check"));
+    const light = run.every((stmt) => isLight(stmt, this.changed)) && isRepeatable(run, this.l.target);
+    if (light && !checks) this.prelude.push(...run);
     else this.launch(run, (map) => this.inThreads(map));
   }
 
   private launch(stmts: readonly Stmt[], how: (map: Par) => void): void {
-    const kept = stmts.map((stmt) => (stmt.kind === "prim" ? [] : this.arraysFor(stmt.out)));
+    const isRedone = (stmt: Stmt): boolean => stmt.kind === "prim" && isRepeatable([stmt], this.l.target);
+    const kept = stmts.map((stmt) => (isRedone(stmt) ? [] : this.arraysFor(stmt.out)));
     how(this.over([...stmts, ...stmts.flatMap((stmt, k) => this.saving(kept[k], stmt.out))]));
     this.prelude.push(
-      ...stmts.flatMap((stmt, k) => (stmt.kind === "prim" ? stmt : this.restoring(kept[k], stmt.out))),
+      ...stmts.flatMap((stmt, k) => (isRedone(stmt) ? stmt : this.restoring(kept[k], stmt.out))),
     );
   }
 

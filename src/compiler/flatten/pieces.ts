@@ -4,12 +4,13 @@ import { ceilDiv, clamp, pieceOf } from "../../ir/arithmetic.js";
 import type { Builder } from "../../ir/builder.js";
 import { int, type Atom, type Buffer, type Par, type Stmt, type Var } from "../../ir/nodes.js";
 import { isFloat } from "../../ir/scalars.js";
-import type { Tidier } from "../simplify/tidier.js";
+import { regroups } from "../analysis/rounding.js";
+import { workOf } from "../analysis/work.js";
 import { real, type LaunchBuilder } from "../schedule/launch-builder.js";
 import { unflatten } from "../schedule/nest.js";
-import type { Schedule } from "../schedule/schedule.js";
 import { histogramsOf, isRunning } from "../schedule/par-body.js";
-import { workOf } from "../analysis/work.js";
+import type { Schedule } from "../schedule/schedule.js";
+import type { Tidier } from "../simplify/tidier.js";
 
 /** One inner `par` for each of some rows. A `par` at top level is a segment of one row. */
 export interface Segment {
@@ -50,6 +51,8 @@ export const enterRow = ({ row, prelude }: Segment, index: Atom, r: Tidier): voi
 
 /** Each piece of a scan folds the totals of those before it, which is quadratic in their number. */
 const MOST_PIECES = 2048;
+/** All the elements of a piece may fall in one bin, whose f32 total stops counting at 2^24. */
+export const LONGEST_FLOAT_HISTOGRAM = 2 ** 20;
 /** Longer pieces gain nothing, and their ends could overflow. */
 const LONGEST = 2 ** 30;
 
@@ -88,6 +91,7 @@ export function pieceLength(
       ({ kind, out }) => kind === "fold" && out.some(({ type }) => isFloat(type)),
     );
     if (sumsFloats) length = b.op("min", length, cutting.longestFold);
+    if (histogramsOf(inner).some(regroups)) length = b.op("min", length, LONGEST_FLOAT_HISTOGRAM);
     if (!even || stmts.some(isRunning)) length = b.op("max", length, ceilDiv(b, count, MOST_PIECES));
     for (const { args } of schedule.cooperative ? [] : histogramsOf(inner)) {
       // Each piece clears and merges a histogram of its own, which must not outweigh its elements.

@@ -19,28 +19,33 @@ import {
 } from "../../ir/nodes.js";
 import { partsOf, sinksByResult } from "../../ir/slots.js";
 import { walk } from "../../ir/walk.js";
+import { regroups } from "../analysis/rounding.js";
 import { hasState } from "../kernel/sequential.js";
 import { newSizes } from "../passes/lower/sizes.js";
-import type { Tidier } from "../simplify/tidier.js";
-import type { LaunchBuilder, KernelLabel } from "../schedule/launch-builder.js";
+import type { KernelLabel, LaunchBuilder } from "../schedule/launch-builder.js";
 import { collapse, nestOf, totalOf } from "../schedule/nest.js";
-import { Partials, SubHistograms, totalsOver } from "./partials.js";
+import { histogramsOf, isRunning, restricted, stagesOf } from "../schedule/par-body.js";
+import type { Schedule } from "../schedule/schedule.js";
+import type { Tidier } from "../simplify/tidier.js";
+import { PrivateCopies, SharedCopies, type HistogramCopies } from "./histograms.js";
+import { labelOf, readsByColumn } from "./labels.js";
+import { Partials, totalsOver } from "./partials.js";
 import {
   enterRow,
   evenPieces,
   locatingPieces,
+  LONGEST_FLOAT_HISTOGRAM,
   pieceLength,
   unevenPieces,
   type Piece,
   type Pieces,
   type Segment,
 } from "./pieces.js";
-import { labelOf, readsByColumn } from "./labels.js";
-import type { Schedule } from "../schedule/schedule.js";
-import { histogramsOf, isRunning, restricted, stagesOf } from "../schedule/par-body.js";
 
 /** On a GPU, a row longer than this is worth a group of its own. */
 const SHORT_ROW = 128;
+/** Up to this many floats are added straight into the bins that a GPU shares. */
+const LONGEST_SHARED_SUM = 2 ** 22;
 
 export interface Surroundings {
   readonly l: LaunchBuilder;
@@ -99,12 +104,47 @@ export class Segmented {
         byColumn
           ? schedule.threads(this.wholeRows(), this.label)
           : schedule.tasks(this.wholeRows(), this.label),
-      () =>
-        this.inPieces(
-          evenPieces(l, segment, length, each, totalOf(l, [rows, each])),
-          byColumn ? each : undefined,
-        ),
+      () => {
+        const pieces = evenPieces(l, segment, length, each, totalOf(l, [rows, each]));
+        const usual = (): void =>
+          this.inPieces(pieces, this.privateCopies(pieces), byColumn ? each : undefined);
+        const sums = schedule.cooperative ? histogramsOf(inner).filter((stmt) => this.canBeDealt(stmt)) : [];
+        if (sums.length === 0) return usual();
+        l.rarely(
+          b.op("lt", LONGEST_SHARED_SUM, count),
+          () => this.inPieces(pieces, this.sharedCopies(sums)),
+          usual,
+        );
+      },
     );
+  }
+
+  private privateCopies({ total }: Pieces): HistogramCopies[] {
+    const histograms = this.schedule.cooperative ? [] : histogramsOf(this.segment.inner);
+    return histograms.map((stmt) => new PrivateCopies(this.l, stmt, total));
+  }
+
+  private canBeDealt(histogram: Stmt): boolean {
+    const {
+      head: [, bins],
+      neutral,
+    } = partsOf(histogram);
+    return regroups(histogram) && [bins, ...neutral].every(this.segment.outside);
+  }
+
+  private sharedCopies(histograms: readonly Stmt[]): HistogramCopies[] {
+    const { l, segment } = this;
+    return histograms.map((stmt) => {
+      // The copies together are no larger than the elements.
+      const each = ceilDiv(
+        l.b,
+        segment.inner.args[0],
+        l.b.op("max", partsOf(stmt).head[1], LONGEST_FLOAT_HISTOGRAM),
+      );
+      const copies = new SharedCopies(l, stmt, segment.rows, each);
+      this.schedule.threads(copies.clearing(), this.step("clear", "clearing copies of the histogram"));
+      return copies;
+    });
   }
 
   private wholeRows(only: (count: Atom) => Atom = () => TRUE): Par {
@@ -139,7 +179,8 @@ export class Segmented {
     const cutLongRows = (): void => {
       const numbering = { offsets, total, owners: b.alloc(newBuffer("i32"), total) };
       schedule.threads(locatingPieces(l, segment, numbering), this.step("locate", "the row of each piece"));
-      this.inPieces(unevenPieces(l, segment, lengthFor, numbering));
+      const pieces = unevenPieces(l, segment, lengthFor, numbering);
+      this.inPieces(pieces, this.privateCopies(pieces));
     };
     l.cases(b.op("lt", 0, total), cutLongRows, () => {});
   }
@@ -149,21 +190,19 @@ export class Segmented {
   }
 
   /** With `columnPieces`, that many to a row, neighbouring threads take the same piece of neighbouring rows. */
-  private inPieces(pieces: Pieces, columnPieces?: Atom): void {
+  private inPieces(pieces: Pieces, copies: readonly HistogramCopies[], columnPieces?: Atom): void {
     const { l, schedule, segment } = this;
     const running = this.sinks.filter(isRunning).map((sink) => new Partials(l, sink, pieces.total));
     const results = [...new Set(sinksByResult(segment.inner))].map(
       (sink) => new Partials(l, sink, pieces.total),
     );
-    const copies = schedule.cooperative
-      ? []
-      : histogramsOf(segment.inner).map((stmt) => new SubHistograms(l, stmt, pieces.total));
+
     if (running.length > 0) this.launchTotals(pieces, running);
 
     const runPiece = (task: Atom, r: Tidier, piece: Piece = pieces.enter(task, r)): void => {
       const started = this.started(r, piece, task, running);
       const par = copies.reduce(
-        (inner, copy) => copy.redirect(inner, task, r),
+        (inner, copy) => copy.redirect(inner, task, piece, r),
         restricted(started, piece.from, piece.count),
       );
       // Joining the pieces takes every field of a fold, also those that the program does not use.
@@ -239,7 +278,7 @@ export class Segmented {
     );
   }
 
-  private launchMerge(pieces: Pieces, copy: SubHistograms): void {
+  private launchMerge(pieces: Pieces, copy: HistogramCopies): void {
     const { l, segment } = this;
     const bins = l.loose(segment.rows, (row, r) => {
       enterRow(segment, row, r);
@@ -248,7 +287,7 @@ export class Segmented {
         segment.outside(segment.inner.args[0])
           ? copy.bins
           : l.b.op("select", l.b.op("lt", 0, tasks.count), copy.bins, 0),
-        (bin) => copy.merge(tasks, bin, r),
+        (bin) => copy.merge(row, tasks, bin, r),
       );
     });
     const nest = nestOf(bins, 2);

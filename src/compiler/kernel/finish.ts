@@ -47,8 +47,8 @@ export function finish(plan: Plan, index: number, target: Target): Finished {
   const placed = scratch?.body ?? pruned;
   const fallible = containsKind(placed.stmts, "check");
   const status = newBuffer("i32");
-  // OpenCL C 1.2 has no atomic load, and a whole GPU cannot exchange on one word quickly.
-  const oneReader = target.language === "opencl" && groupSize > 1;
+  // A whole GPU cannot exchange on one word quickly.
+  const oneReader = !target.atomicLoad && groupSize > 1;
   const body = legalise(
     stoppable ? recordFailures(placed, { status, failures: plan.failures, oneReader }) : placed,
     target,

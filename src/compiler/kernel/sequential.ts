@@ -1,9 +1,12 @@
 // Runs parallel statements one iteration after another, which is always a correct way to run them.
 
-import { int, type Atom, type Buffer, type Stmt } from "../../ir/nodes.js";
+import type { Builder } from "../../ir/builder.js";
+import { int, type Atom, type Block, type Buffer, type Stmt } from "../../ir/nodes.js";
+import { plainOpsOf } from "../../ir/operators.js";
 import type { Rewriter } from "../../ir/rewriter.js";
+import { isFloat } from "../../ir/scalars.js";
 import { partsOf } from "../../ir/slots.js";
-import type { Simplifier } from "../simplify/simplifier.js";
+import { Simplifier } from "../simplify/simplifier.js";
 import { Tidier } from "../simplify/tidier.js";
 
 /** What each sink with state carries from one iteration to the next. */
@@ -32,6 +35,21 @@ export function resultsFrom(par: Stmt, state: SinkState): Atom[] {
   return par.blocks[0].results.map((handle) => values.get(handle) as Atom);
 }
 
+/** A float sum is grouped as the device likes, so its terms need not be rounded first. Nothing, for other folds. */
+export function sumOfProducts(
+  b: Builder,
+  operator: Block,
+  totals: readonly Atom[],
+  terms: readonly Atom[],
+): Atom[] | undefined {
+  const sums = terms.every(({ type }) => isFloat(type)) && plainOpsOf(operator)?.every((op) => op === "add");
+  if (!sums || !(b instanceof Simplifier)) return undefined;
+  return terms.map((term, k) => {
+    const product = b.primOf(term);
+    return product?.op === "mul" ? b.op("mad", ...product.args, totals[k]) : b.op("add", totals[k], term);
+  });
+}
+
 function advance(r: Rewriter, sink: Stmt, before: readonly Atom[]): readonly Atom[] {
   const { b } = r;
   const { head, values, operator } = partsOf(sink, r.atoms(sink.args));
@@ -43,7 +61,9 @@ function advance(r: Rewriter, sink: Stmt, before: readonly Atom[]): readonly Ato
     );
     return [b.op("add", position, b.convert("i32", flag))];
   }
-  const after = r.inline(operator, [...before, ...values]);
+  const after =
+    (sink.kind === "fold" && sumOfProducts(b, operator, before, values)) ||
+    r.inline(operator, [...before, ...values]);
   if (sink.kind === "prefix") r.bind(sink.out, [...after, ...before]);
   return after;
 }

@@ -5,6 +5,7 @@
 import { Builder, statement } from "../../ir/builder.js";
 import { blockOf, built } from "../../ir/edit.js";
 import { int, newBuffer, type Atom, type Block, type Buffer, type Stmt, type Var } from "../../ir/nodes.js";
+import { isApproximate } from "../../ir/ops.js";
 import { Rewriter } from "../../ir/rewriter.js";
 import { assigns, contains, containsKind, freeVars, usedBy, walk } from "../../ir/walk.js";
 import { workOf } from "../analysis/work.js";
@@ -12,7 +13,11 @@ import { Simplifier } from "../simplify/simplifier.js";
 
 const isHostOnly = (stmt: Stmt): boolean => stmt.kind === "kernel" || assigns(stmt);
 const isArithmetic = (stmt: Stmt): boolean =>
-  !contains([stmt], ({ kind }) => kind !== "prim" && kind !== "check" && kind !== "if");
+  !contains([stmt], (inner) =>
+    inner.kind === "prim"
+      ? isApproximate(inner.op, inner.out[0].type)
+      : inner.kind !== "check" && inner.kind !== "if",
+  );
 
 const fromCell = (kind: "load" | "read", v: Var, cell: Buffer): Stmt =>
   statement(

@@ -81,6 +81,11 @@ export class LaunchBuilder {
     this.choose("by size", test, [first, second]);
   }
 
+  /** As `cases`, where the first is seldom wanted, and so is not built with the second. */
+  rarely(test: Atom, rare: Version, usual: Version): void {
+    this.choose("rarely", this.b.op("not", test), [usual, rare]);
+  }
+
   private choose(version: StmtOf<"if">["version"], test: Atom, ways: readonly Version[]): readonly Atom[] {
     const { b } = this;
     const blocks = ways.map((way) => b.block([], () => way() ?? [], { kind: "once" }));

@@ -12,7 +12,7 @@ import {
   type Var,
 } from "../../ir/nodes.js";
 import { isSink } from "../../ir/slots.js";
-import { changedBuffers, contains } from "../../ir/walk.js";
+import { changedBuffers, contains, isAssertion } from "../../ir/walk.js";
 import { hasState } from "../kernel/sequential.js";
 import { scalarCount } from "../passes/lower/sizes.js";
 import { isOutside, type LaunchBuilder } from "./launch-builder.js";
@@ -61,7 +61,8 @@ export function nestOf(map: Par, deepest: number = Infinity): Nest {
       inner?.kind === "par" &&
       isMap(inner) &&
       outside(inner.args[0]) &&
-      stmts.every((stmt) => stmt === inner || isLight(stmt, changed));
+      // Moved inside, an assertion would be lost where the inner map is empty.
+      stmts.every((stmt) => stmt === inner || (isLight(stmt, changed) && !contains([stmt], isAssertion)));
     if (!perfect || dimensions.length === deepest)
       return { dimensions, stmts: [...between, ...stmts], tasks: level.tasks, outermost: map };
     between.push(...stmts.slice(0, -1));

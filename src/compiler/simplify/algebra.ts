@@ -3,7 +3,7 @@
 import type { Builder } from "../../ir/builder.js";
 import { scalarFunction } from "../../ir/evaluate.js";
 import { constant, int, sameAtom, zeroLike, type Atom, type Const, type StmtOf } from "../../ir/nodes.js";
-import type { Op } from "../../ir/ops.js";
+import { isApproximate, type Op } from "../../ir/ops.js";
 import { isFloat, isInteger } from "../../ir/scalars.js";
 
 /** What the rules may ask of the builder they work for. */
@@ -132,7 +132,7 @@ const RULES: Readonly<Partial<Record<Op, Rule>>> = {
 /** A simpler value equal to the statement's, if there is one. Constants stand on the right where they may. */
 export function simplerValue(b: Knowledge, stmt: StmtOf<"prim">): Atom | undefined {
   const { op, args, out } = stmt;
-  if (op !== "select" && args.every((arg) => arg.kind === "const")) {
+  if (op !== "select" && args.every((arg) => arg.kind === "const") && !isApproximate(op, out[0].type)) {
     const value = scalarFunction(op, args[0].type, out[0].type)(...args.map((arg) => arg.value));
     return constant(out[0].type, value, out[0].lanes);
   }

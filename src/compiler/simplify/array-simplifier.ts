@@ -43,6 +43,7 @@ export class ArraySimplifier extends Simplifier {
         return this.emitRectangle(stmt);
       case "flat":
         return this.share(stmt, stmt.kind, this.depth);
+      case "blank":
       case "bucket":
         return this.shaped(
           super.emit(stmt),

@@ -1,9 +1,10 @@
 // Dead code removal, by marking what the results depend on. It drops statements, slots (see slots.ts), and
-// writes to buffers that nothing reads. A check stays for as long as the parallel statement around it does.
+// writes to buffers that nothing reads. A check stays for as long as the parallel statement around it does,
+// and the user's own assertions always.
 
 import type { Atom, Block, Buffer, Stmt } from "../../ir/nodes.js";
 import { entriesOf, isSink, SLOT_LAYOUTS, slotAt, slotCount, type Runs } from "../../ir/slots.js";
-import { changedBy } from "../../ir/walk.js";
+import { changedBy, isAssertion } from "../../ir/walk.js";
 
 interface Entry {
   readonly stmt: Stmt;
@@ -27,6 +28,7 @@ function readBy(stmt: Stmt): readonly Buffer[] {
 
 class Marker {
   readonly liveBuffers: Set<Buffer> = new Set();
+  private readonly assertions: Entry[] = [];
   private readonly binders: Map<Atom, Entry> = new Map();
   private readonly slots: Map<Atom, number> = new Map();
   private readonly writers: Map<Buffer, Entry[]> = new Map();
@@ -50,7 +52,8 @@ class Marker {
         this.binders.set(stmt.out[0], entry);
         return entry;
       }
-      if (EFFECTS.has(stmt.kind)) owned.push(entry);
+      if (isAssertion(stmt)) this.assertions.push(entry);
+      else if (EFFECTS.has(stmt.kind)) owned.push(entry);
       if (GROUP_EFFECTS.has(stmt.kind)) kernel.push(entry);
       for (const buffer of changedBy(stmt)) {
         if (!this.writers.has(buffer)) this.writers.set(buffer, []);
@@ -82,6 +85,7 @@ class Marker {
   mark(effects: readonly Entry[], results: readonly Atom[], observed: (buffer: Buffer) => boolean): void {
     const { pendingAtoms, pendingEntries } = this;
     for (const effect of effects) pendingEntries.push(effect);
+    for (const assertion of this.assertions) this.keep(assertion);
     this.need(results);
     for (const buffer of this.writers.keys()) if (observed(buffer)) this.buffer(buffer);
     for (;;) {
@@ -90,6 +94,18 @@ class Marker {
       if (!atom && !entry) return;
       if (entry && !entry.live) this.stmt(entry);
       if (entry && atom && entry.stmt.kind !== "prim") this.slot(entry, this.slots.get(atom));
+    }
+  }
+
+  /** An operator runs only while its sink has a result. */
+  private keep(assertion: Entry): void {
+    this.pendingEntries.push(assertion);
+    for (let around = assertion.parent; around; around = around.parent) {
+      if (!isSink(around.stmt)) continue;
+      const [handles, par] = [around.stmt.out, around.parent?.stmt];
+      this.need(handles);
+      if (par?.kind === "par")
+        this.need(par.out.filter((_, k) => handles.some((v) => v === par.blocks[0].results[k])));
     }
   }
 

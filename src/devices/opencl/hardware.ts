@@ -1,7 +1,7 @@
 // Finds OpenCL devices, and says what each is to the compiler.
 
+import { speaking, type Target } from "../../compiler/target.js";
 import { DeviceError } from "../../errors.js";
-import type { Target } from "../../compiler/target.js";
 import type { Description, DeviceOptions } from "../device.js";
 import { DRIVER_HINT, type Handle, type OpenCL } from "./binding.js";
 import { CL } from "./constants.js";
@@ -45,7 +45,7 @@ export class Hardware implements Description {
     const units = numberOf(this.ask(CL.DEVICE_MAX_COMPUTE_UNITS));
     const [maxWidth] = wordsOf(this.cl, this.ask(CL.DEVICE_MAX_WORK_ITEM_SIZES));
     return {
-      language: "opencl",
+      ...speaking("opencl"),
       schedule,
       lanes: schedule === "gpu" ? 1 : ([16, 8].find((lanes) => lanes <= nativeLanes) ?? 4),
       workers: this.kind === "cpu" ? Math.min(units, options.numThreads || units) : units,

@@ -1,17 +1,17 @@
 // The cpu backend's device. Nothing is queued: an operation is over when it returns or its promise settles.
 
-import { DeviceError, messageOf } from "../../errors.js";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { speaking, type Target } from "../../compiler/target.js";
 import { encodeModule, printKernels } from "../../emit/wasm/index.js";
 import { ARGUMENTS, LANES, SLOT_BYTES, type Features, type GroupFunction } from "../../emit/wasm/layout.js";
 import { COPY_PIECE_BYTES, copyModule } from "../../emit/wasm/support.js";
+import { DeviceError, messageOf } from "../../errors.js";
 import type { ScalarName, ScalarValue } from "../../ir/scalars.js";
-import type { Kernel } from "../../compiler/kernel/kernel.js";
-import type { Target } from "../../compiler/target.js";
 import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Module } from "../device.js";
+import { Dispatcher } from "./dispatcher.js";
 import { Heap, MAX_ALLOCATION, type Allocation } from "./heap.js";
 import type { Host } from "./host.js";
 import type { Routine } from "./job.js";
-import { Dispatcher } from "./dispatcher.js";
 
 /** More threads than this only exhaust the system. */
 const MAX_THREADS = 256;
@@ -45,7 +45,7 @@ export class WasmDevice implements Device<Allocation> {
     this.parts = { heap, dispatcher };
     this.features = { shared, relaxedSimd };
     this.target = {
-      language: "wasm",
+      ...speaking("wasm"),
       schedule: "cpu",
       lanes: LANES,
       workers,

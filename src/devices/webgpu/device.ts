@@ -1,15 +1,15 @@
 // The `Device` over a `GPUDevice`.
 
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { speaking, type Target } from "../../compiler/target.js";
 import { printWgsl } from "../../emit/wgsl/index.js";
 import { ArgumentError, messageOf } from "../../errors.js";
-import type { Kernel } from "../../compiler/kernel/kernel.js";
-import type { Target } from "../../compiler/target.js";
 import type { Awaitable, BuildRequest, Description, Device, Launch, Mapping, Module } from "../device.js";
 import { Batch } from "./batch.js";
 import { Buffers, type GpuMemory } from "./buffers.js";
 import { buildPipelines, maxGroupSize, RESERVED_LOCAL_BYTES } from "./build.js";
-import { roundUp, USAGE } from "./flags.js";
 import { DispatchEncoder } from "./dispatch-encoder.js";
+import { roundUp, USAGE } from "./flags.js";
 import { Monitor } from "./monitor.js";
 
 /** WebGPU does not tell how many compute units a device has. */
@@ -37,7 +37,7 @@ export class WebGpuDevice implements Device<GpuMemory> {
   ) {
     const { limits } = handle;
     this.target = {
-      language: "wgsl",
+      ...speaking("wgsl"),
       schedule: "gpu",
       lanes: 1,
       workers: WORKERS[description.kind],

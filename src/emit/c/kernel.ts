@@ -1,9 +1,10 @@
 // The OpenCL C for one kernel: its parameters, statements and control flow.
 
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { bug } from "../../errors.js";
 import type { Atom, Block, Buffer, Stmt, StmtOf, Var } from "../../ir/nodes.js";
 import { buffersOf } from "../../ir/walk.js";
-import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { asWhileLoop } from "../while.js";
 import { laneOperation, operation } from "./expressions.js";
 import type { Helpers } from "./helpers.js";
 import { atomic, load, store, storePacked, type Access } from "./memory.js";
@@ -172,13 +173,17 @@ class KernelPrinter {
     this.line("}");
   }
 
-  private repeat({ args, blocks: [body], out }: StmtOf<"repeat">): void {
-    this.declare(out, args);
-    const again = this.fresh("again");
-    this.line(`bool ${again};`);
-    this.line("do {");
-    this.nested(body, out, again);
-    this.line(`} while (${again});`);
+  private repeat(stmt: StmtOf<"repeat">): void {
+    const { head, again, step } = asWhileLoop(stmt);
+    this.declare(stmt.out, stmt.args);
+    this.line("for (;;) {");
+    stmt.blocks[0].params.forEach((parameter, k) => this.names.set(parameter, this.text(stmt.out[k])));
+    this.indented(() => {
+      for (const inner of head) this.statement(inner);
+      this.line(`if (!${this.text(again)}) break;`);
+    });
+    this.nested(step, stmt.out);
+    this.line("}");
   }
 
   private guard({ args, blocks: [body], out }: StmtOf<"guard">): void {

@@ -1,10 +1,10 @@
 // The function for one kernel: its arguments, statements and control flow.
 
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { bug } from "../../errors.js";
 import type { Atom, Block, Stmt, StmtOf, Var } from "../../ir/nodes.js";
 import type { ScalarName } from "../../ir/scalars.js";
 import { usedBy } from "../../ir/walk.js";
-import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { ByteWriter, unsigned, type Code } from "./binary.js";
 import { Frame, getLocal, i32, setLocal } from "./frame.js";
 import { drawsValuesIn, floats, splitAddresses } from "./invariants.js";
@@ -12,7 +12,7 @@ import { laneOp } from "./lanes.js";
 import { ARGUMENTS, PARAMETERS, SLOT_BYTES, type Features } from "./layout.js";
 import { atomic, load, memarg, openView, store, storePacked } from "./memory.js";
 import { ACCESS, CONTROL, I32 } from "./opcodes.js";
-import { scalarOp } from "./scalar.js";
+import { relaxedMad, scalarOp } from "./scalar.js";
 import { countUses, joinBroadcasts, lastUses } from "./uses.js";
 import { operandType, vectorOp } from "./vector.js";
 
@@ -118,6 +118,7 @@ class FunctionWriter {
       case "prim": {
         if (stmt.out[0].lanes > 1) return vectorOp(frame, stmt);
         const operands = stmt.args.map((arg) => frame.get(arg));
+        if (stmt.op === "mad" && frame.features.relaxedSimd) return relaxedMad(stmt.out[0].type, operands);
         return scalarOp(stmt.op, operandType(stmt), stmt.out[0].type, operands);
       }
       case "lanes":

@@ -8,11 +8,14 @@ import { isWide, scalarConstant } from "./frame.js";
 import {
   column,
   CONTROL,
+  EXTRACT_LANE,
   forType,
   I32,
   REINTERPRET_AS,
+  RELAXED,
   SCALAR_CONVERSIONS,
   SCALAR_OPS,
+  SPLAT,
   VALUE_TYPE,
 } from "./opcodes.js";
 
@@ -85,4 +88,10 @@ function mulHigh(type: ScalarName, a: Code, b: Code): Code {
   const widened = [a, b].map((operand) => [operand, conversion(type, "u64")]);
   const product = scalarOp("mul", "u64", "u64", widened);
   return [scalarOp("shr", "u64", "u64", [product, scalarConstant("u64", 32)]), I32.wrapI64];
+}
+
+/** Only vectors have the instruction, and a scalar must round as a lane does. */
+export function relaxedMad(type: ScalarName, operands: readonly Code[]): Code {
+  const vectors = operands.map((operand) => [operand, forType(SPLAT, type)]);
+  return [vectors, isWide(type) ? RELAXED.madd64 : RELAXED.madd32, forType(EXTRACT_LANE, type), 0];
 }

@@ -7,6 +7,7 @@
 import { bug } from "../../errors.js";
 import type { Atom, AtomicOp, Block, Buffer, Stmt, StmtOf, Var } from "../../ir/nodes.js";
 import { containsKind } from "../../ir/walk.js";
+import { asWhileLoop } from "../while.js";
 import { literal, operation } from "./expressions.js";
 
 /** How a buffer is declared. */
@@ -170,13 +171,15 @@ export class BodyPrinter {
     });
   }
 
-  private repeat({ args, out, blocks: [body] }: Stmt): void {
-    const state = this.variables(out, args);
-    const [again, ...results] = body.results;
+  private repeat(stmt: StmtOf<"repeat">): void {
+    const [body] = stmt.blocks;
+    const state = this.variables(stmt.out, stmt.args);
+    const { head, again, step } = asWhileLoop(stmt);
     this.iterate("loop", body, () => {
       body.params.forEach((param, k) => this.define(param, state[k]));
-      this.run({ ...body, results }, state);
+      this.statements(head);
       this.line(`if !${this.atom(again)} { break; }`);
+      this.run(step, state);
     });
   }
 

@@ -43,7 +43,7 @@ function* buildCached(
   request: BuildRequest,
 ): Task<Module> {
   const cache =
-    settings.cacheDir && DiskCache && device.target.language === "opencl"
+    settings.cacheDir && DiskCache && device.target.slowBuilds
       ? new DiskCache(settings.cacheDir, [device.identity, settings.buildOptions, request.source], log)
       : undefined;
   const binary = yield* wait(cache?.load());

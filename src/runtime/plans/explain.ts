@@ -1,15 +1,15 @@
 // A plan in words.
 
-import type { Stmt } from "../../ir/nodes.js";
 import type { Plan } from "../../compiler/plan.js";
-import type { Target } from "../../compiler/target.js";
+import type { Language, Target } from "../../compiler/target.js";
+import type { Stmt } from "../../ir/nodes.js";
 import type { Entry } from "../../lang/index.js";
 import { checkNoSurplus } from "../../values/index.js";
 import type { Config } from "../api.js";
 import { settingsOf } from "../config/settings.js";
 import { planFor, typicalTarget } from "./offline.js";
 
-const LANGUAGES: Readonly<Record<Target["language"], string>> = {
+const LANGUAGES: Readonly<Record<Language, string>> = {
   wasm: "WebAssembly",
   opencl: "OpenCL C",
   wgsl: "WGSL",

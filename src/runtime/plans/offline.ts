@@ -2,21 +2,37 @@
 
 import { compile } from "../../compiler/pipeline.js";
 import type { Plan } from "../../compiler/plan.js";
-import type { Target } from "../../compiler/target.js";
-import type { Settings } from "../config/settings.js";
+import { speaking, type Language, type Target } from "../../compiler/target.js";
 import { definitionOf } from "../calls/definition.js";
+import type { Settings } from "../config/settings.js";
 import { checkTuningNames, tuningOf } from "../config/tuning.js";
 
 /** A GPU has the limits that every WebGPU device, or every desktop OpenCL one, offers. */
-export function typicalTarget(language: Target["language"], { schedule, numThreads }: Settings): Target {
+export function typicalTarget(language: Language, { schedule, numThreads }: Settings): Target {
   if (language === "wasm" || (language === "opencl" && schedule === "cpu")) {
     const lanes = language === "wasm" ? 4 : 8;
     const workers = numThreads || 8;
-    return { language, schedule: "cpu", lanes, workers, maxGroupSize: 1, localMemoryBytes: 0, f64: true };
+    return {
+      ...speaking(language),
+      schedule: "cpu",
+      lanes,
+      workers,
+      maxGroupSize: 1,
+      localMemoryBytes: 0,
+      f64: true,
+    };
   }
   const f64 = language === "opencl";
   const localMemoryBytes = (f64 ? 32_768 : 16_384) - 64;
-  return { language, schedule: "gpu", lanes: 1, workers: 32, maxGroupSize: 256, localMemoryBytes, f64 };
+  return {
+    ...speaking(language),
+    schedule: "gpu",
+    lanes: 1,
+    workers: 32,
+    maxGroupSize: 256,
+    localMemoryBytes,
+    f64,
+  };
 }
 
 export function planFor(entry: unknown, target: Target, settings: Settings): Plan {

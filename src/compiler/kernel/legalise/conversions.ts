@@ -8,11 +8,11 @@ import type { Num } from "../maths/num.js";
 
 /** Gives nothing where the target's own conversion will do. */
 export function lowerConversion(x: Num, to: ScalarName): Num | undefined {
-  const { language } = x.b.target;
+  const { strictFloats, saturatingConversion } = x.b.target;
   if (x.type === to) return x;
   if (x.type === "bool") return x.wrap(constant(to, 1, x.atom.lanes)).provided(x, 0);
-  if (to === "bool") return (isFloat(x.type) && language === "wgsl" ? magnitudeOf(x) : x).ne(0);
-  return isFloat(x.type) && isInteger(to) && language === "opencl" ? saturate(x, to) : undefined;
+  if (to === "bool") return (isFloat(x.type) && !strictFloats ? magnitudeOf(x) : x).ne(0);
+  return isFloat(x.type) && isInteger(to) && !saturatingConversion ? saturate(x, to) : undefined;
 }
 
 /** Drivers disagree on what the `_sat` conversions make of NaN. */

@@ -9,27 +9,31 @@ import { smallPower, withUndefinedPowers } from "../maths/power.js";
 
 /** Gives nothing where the target's own operation will do. */
 export function lowerFloat(op: Op, x: Num, y: Num): Num | undefined {
-  const { language, schedule } = x.b.target;
+  const { strictFloats, floatExtremes, reciprocalRoot, mathsLibrary, schedule, lanes } = x.b.target;
   const { exponentMask } = formatOf(x);
   // A GPU has hardware for the functions. A CPU driver's library is slower than inlined polynomials.
-  const hasLibrary = language === "opencl" && schedule === "gpu";
+  const hasLibrary = mathsLibrary && schedule === "gpu";
   switch (op) {
     case "isNaN":
-      return language === "wgsl" ? magnitudeOf(x).gt(exponentMask) : x.ne(x);
+      return strictFloats ? x.ne(x) : magnitudeOf(x).gt(exponentMask);
     case "isFinite":
-      return language === "wgsl" ? magnitudeOf(x).lt(exponentMask) : x.abs().lt(Infinity);
+      return strictFloats ? x.abs().lt(Infinity) : magnitudeOf(x).lt(exponentMask);
     case "sign":
       return flipSign(x.like(1), signOf(x)).provided(magnitudeOf(x).sub(1).lt(exponentMask), x);
     case "min":
     case "max":
-      if (language === "wasm") return undefined;
+      if (floatExtremes) return undefined;
       return schedule === "gpu" ? extremeByBits(op, x, y) : extreme(op, x, y);
     case "div":
       return hasExactReciprocal(y) ? x.mul(1 / Number(y.known)) : undefined;
     case "mod":
       return mod(x, y);
     case "rsqrt":
-      return language === "wasm" ? x.like(1).div(x.op("sqrt")) : undefined;
+      if (!reciprocalRoot) return x.like(1).div(x.op("sqrt"));
+      // A vector's is an estimate that differs from a scalar's, and equal inputs must give equal results.
+      return x.atom.lanes < lanes
+        ? x.wrap(x.b.lanes("extract", x.type, 1, [x.splat(lanes).native(op).atom], [0]))
+        : undefined;
     case "pow":
       return (
         smallPower(x, y) ?? (hasLibrary ? withUndefinedPowers(x, y, x.native(op, y)) : FUNCTIONS.pow?.(x, y))

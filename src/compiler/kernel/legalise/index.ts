@@ -7,23 +7,21 @@
 //     mulHigh                    on 32 bits only
 //   bool                         and or xor not
 //   floats                       add sub mul div neg abs sqrt floor ceil trunc round mad eq ne lt le
-//     min max                    on wasm only
-//     rsqrt                      on OpenCL and WGSL
-//     those of maths/index.ts    on OpenCL under the GPU schedule
+//     fma                        with `fusedMultiplyAdd`
+//     min max                    with `floatExtremes`
+//     rsqrt                      with `reciprocalRoot`
+//     those of maths/index.ts    with `mathsLibrary`, under the GPU schedule
 //   any type                     select bitcast
-//   convert                      never of or to bool. To an integer, on OpenCL, only of a float in range;
-//                                elsewhere it saturates.
+//   convert                      never of or to bool. To an integer, only of a float in range,
+//                                unless the target has `saturatingConversion`.
 
 import type { Block } from "../../../ir/nodes.js";
 import { rewriteBody } from "../../simplify/tidier.js";
 import type { Target } from "../../target.js";
-import { Contractor } from "./contract.js";
 import { Lowerer } from "./lowerer.js";
 import { Promoter } from "./promote.js";
 
 /** Makes a body what kernel.ts describes. Its free variables must be of 32 or 64 bits already. */
 export function legalise(body: Block, target: Target): Block {
-  const lowerer = new Lowerer(target);
-  // WebAssembly cannot fuse, and WebGPU drivers do it themselves.
-  return rewriteBody(target.language === "opencl" ? new Contractor(lowerer) : new Promoter(lowerer), body);
+  return rewriteBody(new Promoter(new Lowerer(target)), body);
 }

@@ -35,11 +35,15 @@ export function lowerInteger(op: Op, x: Num, y: Num, facts: Facts): Num | undefi
 function power(x: Num, y: Num): Num {
   if (y.known !== undefined) return BigInt(y.known) < 0n ? x.like(0) : wholePower(x, BigInt(y.known));
   const exponent = isSigned(y.type) ? y.op("max", 0) : y;
-  const [result] = x.b.repeat([x.like(1).atom, x.atom, exponent.asUnsigned().atom], (state) => {
-    const [product, square, bits] = state.map((atom) => x.wrap(atom));
-    const next = product.unless(bits.and(1).ne(0), product.mul(square));
-    return [bits.gt(1).any(), next.atom, square.mul(square).atom, bits.shr(1).atom];
-  });
+  const [result] = x.b.while(
+    [x.like(1).atom, x.atom, exponent.asUnsigned().atom],
+    ([, , bits]) => x.wrap(bits).ne(0).any(),
+    (state) => {
+      const [product, square, bits] = state.map((atom) => x.wrap(atom));
+      const next = product.unless(bits.and(1).ne(0), product.mul(square));
+      return [next.atom, square.mul(square).atom, bits.shr(1).atom];
+    },
+  );
   return x.wrap(result).provided(y.eq(exponent), 0);
 }
 

@@ -61,17 +61,17 @@ export const flipSign = (x: Num, signBit: Num): Num => x.asUnsigned().xor(signBi
 
 /** Keeps NaN. */
 export function atMost(x: Num, bound: number): Num {
-  return x.b.target.language === "wasm" ? x.op("min", bound) : x.unless(x.gt(bound), bound);
+  return x.b.target.floatExtremes ? x.op("min", bound) : x.unless(x.gt(bound), bound);
 }
 
 /** Keeps NaN. */
 export function atLeast(x: Num, bound: number): Num {
-  return x.b.target.language === "wasm" ? x.op("max", bound) : x.unless(x.lt(bound), bound);
+  return x.b.target.floatExtremes ? x.op("max", bound) : x.unless(x.lt(bound), bound);
 }
 
 /** A finite `x`, rounded here: WebGPU drivers may regroup arithmetic, but not across a comparison. */
 export function settled(x: Num): Num {
-  return x.b.target.language === "wgsl" ? atLeast(x, -3e38) : x;
+  return x.b.target.strictFloats ? x : atLeast(x, -3e38);
 }
 
 /**
@@ -80,7 +80,7 @@ export function settled(x: Num): Num {
  */
 export function nearest(x: Num, factor: number, offset: number = 0): { whole: Num; bits: Num } {
   const shifter = 1.5 * 2 ** formatOf(x).fraction + offset;
-  if (x.b.target.language === "wgsl") {
+  if (!x.b.target.strictFloats) {
     const whole = x.mul(factor).op("round");
     return { whole, bits: whole.add(shifter).asUnsigned() };
   }

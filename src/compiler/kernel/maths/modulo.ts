@@ -18,11 +18,15 @@ function longRemainder(x: Num, y: Num): Num {
   const valid = x.op("isFinite").and(magnitudeOf(y).ne(0)).and(y.op("isNaN").not());
   const smaller = magnitudeOf(x).lt(magnitudeOf(y));
   const gap = dividend.exponent.sub(divisor.exponent).provided(valid.and(smaller.not()), 0);
-  const [rest] = x.b.repeat([dividend.significand.atom, gap.atom], (state) => {
-    const [partial, left] = state.map((atom) => x.wrap(atom));
-    const step = left.op("min", x.width - fraction - 1);
-    return [left.ne(step).any(), partial.shl(step).op("rem", divisor.significand).atom, left.sub(step).atom];
-  });
+  const [rest] = x.b.while(
+    [dividend.significand.op("rem", divisor.significand).atom, gap.atom],
+    ([, left]) => x.wrap(left).ne(0).any(),
+    (state) => {
+      const [partial, left] = state.map((atom) => x.wrap(atom));
+      const step = left.op("min", x.width - fraction - 1);
+      return [partial.shl(step).op("rem", divisor.significand).atom, left.sub(step).atom];
+    },
+  );
   const significand = x.wrap(rest).asSigned().to(x.type);
   const scaled = significand.mul(2 ** -fraction).mul(divisor.exponent.shl(fraction).asFloat());
   return scaled.unless(smaller, x).provided(valid, NaN);

@@ -2,8 +2,10 @@
 // whose inner `par`s get the vectors. What does not fill the widest step goes to single vectors, then scalars.
 
 import { ceilDiv } from "../../../ir/arithmetic.js";
+import { editStmts, withBody } from "../../../ir/edit.js";
 import { int, TRUE, type Atom, type Par, type Stmt } from "../../../ir/nodes.js";
 import { changedBuffers, contains, loopDepth, sizeOf } from "../../../ir/walk.js";
+import { regroups } from "../../analysis/rounding.js";
 import type { Simplifier } from "../../simplify/simplifier.js";
 import {
   flatState,
@@ -29,6 +31,9 @@ function isIdempotent({ par, privateBuffers }: Widenable, state: SinkState): boo
     kind !== "store" && buffers.some((buffer) => changed.has(buffer) && !privateBuffers.has(buffer));
   return state.size === 0 && !contains(stmts, readsOwnOutput);
 }
+
+const scalarOnly = (stmt: Stmt): Stmt =>
+  editStmts([stmt], (inner) => (inner.kind === "par" ? { ...inner, tasks: true } : inner))[0];
 
 export class Vectoriser extends Sequencer {
   private readonly chooser: LaneChooser;
@@ -69,7 +74,12 @@ export class Vectoriser extends Sequencer {
         done = base(steps);
       }
     }
-    return resultsFrom(par, iterateFrom(this, par, done, b.op("sub", count, done), state));
+    // A lane adds up its floats in order, so what is left over must too, or equal rows would give unequal sums.
+    const inOrder =
+      !overlaps && contains(par.blocks[0].stmts, (stmt) => stmt.kind === "par" && contains([stmt], regroups));
+    const rest = inOrder ? withBody(par, par.blocks[0].stmts.map(scalarOnly)) : par;
+    const start = stateLike(startingState(this, rest), flatState(state));
+    return resultsFrom(rest, iterateFrom(this, rest, done, b.op("sub", count, done), start));
   }
 
   /** Takes and gives the sinks' scalar state. */

@@ -4,6 +4,7 @@ import { int, zeroLike, type Atom, type Stmt } from "../../../ir/nodes.js";
 import type { Rewriter } from "../../../ir/rewriter.js";
 import { partsOf } from "../../../ir/slots.js";
 import { stridesIn } from "../../analysis/strides.js";
+import { sumOfProducts } from "../sequential.js";
 import { Vectors, type Join } from "./values.js";
 import { Widener } from "./widener.js";
 
@@ -59,7 +60,10 @@ class SinkBuilder {
       enter: (state) => [...state, ...v.each(() => neutral.map((atom) => v.splat(atom))).flat()],
       advance: (state, widener) => [
         ...state.slice(0, slots),
-        ...this.tuples(widener).flatMap((tuple, k) => this.join(accumulators(state)[k], tuple)),
+        ...this.tuples(widener).flatMap((tuple, k) => {
+          const totals = accumulators(state)[k];
+          return sumOfProducts(v.b, this.sink.blocks[0], totals, tuple) ?? this.join(totals, tuple);
+        }),
       ],
       leave: (state) =>
         this.joinScalars(state.slice(0, slots), v.reduce(accumulators(state), this.join, true)),

@@ -1,24 +1,17 @@
 // Chooses, for each combinator, among the scalar form, that form in every column, and the form for any rows.
 
 import { inRange } from "../../../ir/arithmetic.js";
-import { int, type Atom } from "../../../ir/nodes.js";
-import { componentsOf, type Component } from "../../../ir/operators.js";
+import { constant, int, newVar, type Atom } from "../../../ir/nodes.js";
+import { componentsOf, identityOf, plainOpOf, type Component } from "../../../ir/operators.js";
 import { apply } from "../../../ir/rewriter.js";
-import { BYTES, type ScalarName } from "../../../ir/scalars.js";
+import { BYTES } from "../../../ir/scalars.js";
 import { sinksByResult } from "../../../ir/slots.js";
 import { usedBy } from "../../../ir/walk.js";
+import type { Target } from "../../target.js";
 import { checksLengths, sameShape, scalarComponents } from "./elementwise.js";
 import { combineRows, reduceRows, scanRows } from "./row-combinators.js";
 import { ScalarCombinators, type Operation } from "./scalar-combinators.js";
 import { combineSorted, sortByBin } from "./sorted-histogram.js";
-
-/** What the target's threads can do to one place in memory at the same time. */
-export interface Contention {
-  /** Whether a store of this type may leave a mixture of the values. */
-  tears(type: ScalarName): boolean;
-  /** Whether histograms are updated by 32-bit atomic operations, not in a copy for each thread. */
-  readonly atomicHistograms: boolean;
-}
 
 type Path = readonly Atom[];
 type Shapes = readonly (readonly Atom[])[];
@@ -54,15 +47,15 @@ export class Combinators extends ScalarCombinators {
     indices: Atom,
     targets: readonly Atom[],
     values: readonly Atom[],
-    { tears }: Contention,
+    { wideStores }: Target,
   ): readonly Atom[] {
-    if (values.every(({ rank, type }) => rank === 1 && !tears(type))) {
+    if (values.every(({ rank, type }) => rank === 1 && (wideStores || BYTES[type] < 8))) {
       return this.place(count, targets, this.elementOf([indices, ...values]));
     }
     // Colliding stores would mix their values, so the elements first settle which of them gets each place.
     const { b } = this;
     const length = b.length(targets[0]);
-    const unclaimed = this.tabulate(length, () => [int(0)]);
+    const unclaimed = b.add({ kind: "blank", out: [newVar("i32", 1)], args: [length] });
     const [winners] = this.place(count, unclaimed, (i) => [b.index(indices, i), i]);
     return this.place(count, targets, (i) => {
       const index = b.index(indices, i);
@@ -72,27 +65,31 @@ export class Combinators extends ScalarCombinators {
   }
 
   histogram(
-    operation: Operation,
+    operation: Operation & { readonly harmless: boolean },
     indices: Atom,
     targets: readonly Atom[],
     arrays: readonly Atom[],
-    contention: Contention,
+    { schedule }: Target,
   ): readonly Atom[] {
     const { b } = this;
     const shapes = this.rowShapes(targets) ?? this.rowShapes(arrays);
     const components = operation.neutral.every(isScalar)
       ? componentsOf(operation.operator)
       : shapes && scalarComponents(operation.operator, shapes);
-    const neutrals = operation.neutral.flatMap((row) => this.repeatedIn(row) ?? []);
-    if (!shapes || !components || neutrals.length < targets.length)
-      return combineRows(this, operation, indices, targets);
+    if (!shapes || !components) return combineRows(this, operation, indices, targets);
 
     return this.gather(components, ({ slots, operator }) => {
       const of = (list: readonly Atom[]): Atom[] => slots.map((slot) => list[slot]);
-      const neutral = of(neutrals);
-      const part = { count: operation.count, element: this.elementOf(of(arrays)), neutral, operator };
-      const atomic = slots.length === 1 && BYTES[neutral[0].type] === 4;
-      if (atomic || !contention.atomicHistograms) return this.combine(part, indices, of(targets));
+      const part = { count: operation.count, element: this.elementOf(of(arrays)), operator };
+      // Copies of the bins start as the neutral element, so it must change no value.
+      const plain = plainOpOf(operator);
+      const neutral = of(operation.neutral).flatMap(
+        (row) => (plain ? identityOf(plain, row.type) : operation.harmless ? this.repeatedIn(row) : []) ?? [],
+      );
+      // A GPU's threads share their bins, which they can update only 32 bits at a time.
+      const updatable = schedule === "cpu" || (slots.length === 1 && BYTES[targets[slots[0]].type] === 4);
+      if (updatable && neutral.length === slots.length)
+        return this.combine({ ...part, neutral }, indices, of(targets));
 
       const sorted = sortByBin(this, operation.count, indices, b.length(targets[0]));
       return this.transposed(sorted.bins, shapes[slots[0]], (path) => {
@@ -167,6 +164,12 @@ export class Combinators extends ScalarCombinators {
   private repeatedIn(row: Atom): Atom | undefined {
     if (isScalar(row)) return row;
     const maker = this.b.binderOf(row);
+    if (maker?.kind === "literal") {
+      const [first = 0] = maker.data;
+      return [...maker.data].every((value) => Object.is(value, first))
+        ? constant(row.type, first)
+        : undefined;
+    }
     if (maker?.kind !== "par") return undefined;
     const sink = sinksByResult(maker)[maker.out.findIndex((v) => v === row)];
     if (sink.kind !== "collect") return undefined;

@@ -53,7 +53,7 @@ export function scalarComponents(
   shapes: readonly (readonly Atom[])[],
 ): Component[] | undefined {
   const inputs = operator.params.map((value, k) => ({ value, shape: shapes[k % shapes.length] }));
-  const specialised = fuse(blockOf(operator.stmts, operator.results), inputs);
+  const specialised = fuse(blockOf(operator.stmts, operator.results), inputs, { strictFloats: true });
   const components: Component[] = [];
   for (const component of componentsOf({ ...specialised, params: operator.params })) {
     const shape = shapes[component.slots[0]];

@@ -5,7 +5,8 @@ import type { Program } from "../../../ir/program.js";
 import { partsOf } from "../../../ir/slots.js";
 import { ArraySimplifier } from "../../simplify/array-simplifier.js";
 import { rewriteBody, Tidier } from "../../simplify/tidier.js";
-import { Combinators, type Contention } from "./combinators.js";
+import type { Target } from "../../target.js";
+import { Combinators } from "./combinators.js";
 
 const COMBINATORS: ReadonlySet<Stmt["kind"]> = new Set([
   "tabulate",
@@ -19,7 +20,7 @@ const COMBINATORS: ReadonlySet<Stmt["kind"]> = new Set([
 class Desugarer extends Tidier<ArraySimplifier> {
   constructor(
     b: ArraySimplifier,
-    private readonly contention: Contention,
+    private readonly target: Target,
   ) {
     super(b);
   }
@@ -31,16 +32,22 @@ class Desugarer extends Tidier<ArraySimplifier> {
     const [count, indices] = head;
     if (stmt.kind === "tabulate") return c.tabulate(count, (i) => this.inline(stmt.blocks[0], [i]));
     if (stmt.kind === "filter") return c.filter(count, head[1], values);
-    if (stmt.kind === "scatter") return c.scatter(count, indices, targets, values, this.contention);
+    if (stmt.kind === "scatter") return c.scatter(count, indices, targets, values, this.target);
 
     const operator = this.block(stmt.blocks[0], { kind: "operator" });
     const operation = { count, element: c.elementOf(values), neutral, operator };
     if (stmt.kind === "reduce") return c.reduceAny(operation, values, stmt.commutative);
     if (stmt.kind === "scan") return c.scanAny(operation, values, stmt.exclusive);
-    return c.histogram(operation, indices, targets, values, this.contention);
+    return c.histogram(
+      { ...operation, harmless: stmt.kind === "reduceByIndex" && stmt.harmless },
+      indices,
+      targets,
+      values,
+      this.target,
+    );
   }
 }
 
-export function desugar({ body, inputs }: Program, contention: Contention): Block {
-  return rewriteBody(new Desugarer(new ArraySimplifier(inputs), contention), body);
+export function desugar({ body, inputs }: Program, target: Target): Block {
+  return rewriteBody(new Desugarer(new ArraySimplifier(inputs), target), body);
 }

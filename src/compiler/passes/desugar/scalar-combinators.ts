@@ -1,7 +1,7 @@
 // Each combinator on scalar elements, as a `par` with a sink.
 
 import { newVar, varLike, type Atom, type Block } from "../../../ir/nodes.js";
-import { commutes, copyOperator, fold, prefix } from "../../../ir/operators.js";
+import { commutes, copyOperator, fold, identityOf, plainOpsOf, prefix } from "../../../ir/operators.js";
 import { apply } from "../../../ir/rewriter.js";
 import { containsKind } from "../../../ir/walk.js";
 import type { ArraySimplifier } from "../../simplify/array-simplifier.js";
@@ -48,19 +48,31 @@ export class ScalarCombinators {
     });
   }
 
+  /** A sum may be given any start in a variable, and it counts once. Pieces then start from a true identity. */
+  private identityFor({ neutral, operator }: Operation): readonly Atom[] {
+    const ops = neutral.some(({ kind }) => kind === "var") ? plainOpsOf(operator) : undefined;
+    return ops ? neutral.map(({ type }, k) => identityOf(ops[k], type) as Atom) : neutral;
+  }
+
   reduce(operation: Operation, commutative: boolean): readonly Atom[] {
     const { b } = this;
     const [{ count, element, neutral }, operator] = [operation, this.padded(operation)];
-    return b.par(
+    const identity = this.identityFor(operation);
+    const totals = b.par(
       count,
-      (i) => fold(b, operator, neutral, element(i), commutative || commutes(operator)),
+      (i) => fold(b, operator, identity, element(i), commutative || commutes(operator)),
       this.site,
     );
+    return identity === neutral ? totals : apply(b, operator, [...neutral, ...totals]);
   }
 
   scan(operation: Operation, exclusive: boolean): readonly Atom[] {
     const [{ count, element, neutral }, operator] = [operation, this.padded(operation)];
-    return this.tabulate(count, (i) => prefix(this.b, operator, neutral, element(i))[Number(exclusive)]);
+    const identity = this.identityFor(operation);
+    return this.tabulate(
+      count,
+      (i) => prefix(this.b, operator, identity, element(i), neutral)[Number(exclusive)],
+    );
   }
 
   /** An element is its flag, then its fields. Gives the number kept, then the arrays. */

@@ -1,12 +1,17 @@
+// A histogram that needs neither locks nor a neutral element: sort the elements by bin, scan each run, and add the
+// last of each run to its bin.
 // A histogram without locks, for operators that no atomic operation can apply: sort the elements by bin,
 // scan each run, and add the last of each run to its bin.
 
 import { inRange } from "../../../ir/arithmetic.js";
-import { FALSE, newVar, varLike, type Atom } from "../../../ir/nodes.js";
+import { int, newVar, varLike, zeroLike, type Atom } from "../../../ir/nodes.js";
 import { apply } from "../../../ir/rewriter.js";
 import type { Operation, ScalarCombinators } from "./scalar-combinators.js";
 
 const DIGIT_BITS = 8;
+
+/** What a partial total holds: no element, part of a run, or the start of one. A join has the larger of its sides'. */
+const [EMPTY, CONTINUES, STARTS] = [int(0), int(1), int(2)];
 
 /** The bins in rising order, with `bins` for an index out of range, and where each came from. */
 export interface Sorted {
@@ -33,32 +38,35 @@ export function sortByBin(c: ScalarCombinators, count: Atom, indices: Atom, bins
 
 export function combineSorted(
   c: ScalarCombinators,
-  operation: Operation,
+  operation: Omit<Operation, "neutral">,
   sorted: Sorted,
   targets: readonly Atom[],
 ): readonly Atom[] {
   const { b } = c;
-  const { count, neutral, operator } = operation;
+  const { count, operator } = operation;
+  const nothing = operator.results.map(zeroLike);
   const key = (i: Atom): Atom => b.index(sorted.keys, i);
   const counted = (i: Atom): Atom => b.op("lt", key(i), sorted.bins);
 
-  const restarting = b.operator([FALSE, ...neutral], ([leftStarts, ...left], [rightStarts, ...right]) => [
-    b.op("or", leftStarts, rightStarts),
-    ...b.if(
-      rightStarts,
-      () => right,
-      () => apply(b, operator, [...left, ...right]),
-    ),
-  ]);
-  const element = (i: Atom): Atom[] => [
-    b.op("ne", key(i), key(b.op("max", b.op("sub", i, 1), 0))),
-    ...b.if(
-      counted(i),
-      () => operation.element(b.index(sorted.origins, i)),
-      () => neutral,
-    ),
-  ];
-  const [, ...totals] = c.scan({ count, element, neutral: [FALSE, ...neutral], operator: restarting }, false);
+  const neutral = [EMPTY, ...nothing];
+  const restarting = b.operator(neutral, ([leftHolds, ...left], [rightHolds, ...right]) => {
+    const joins = b.op("and", b.op("ne", leftHolds, EMPTY), b.op("eq", rightHolds, CONTINUES));
+    const either = (): Atom[] =>
+      left.map((x, k) => b.op("select", b.op("eq", rightHolds, EMPTY), x, right[k]));
+    return [
+      b.op("max", leftHolds, rightHolds),
+      ...b.if(joins, () => apply(b, operator, [...left, ...right]), either),
+    ];
+  });
+  const element = (i: Atom): readonly Atom[] => {
+    const starts = b.op("ne", key(i), key(b.op("max", b.op("sub", i, 1), 0)));
+    const given = (): Atom[] => [
+      b.op("select", starts, STARTS, CONTINUES),
+      ...operation.element(b.index(sorted.origins, i)),
+    ];
+    return b.if(counted(i), given, () => neutral);
+  };
+  const [, ...totals] = c.scan({ count, element, neutral, operator: restarting }, false);
 
   const last = b.op("sub", count, 1);
   const updates = c.tabulate(count, (i) => {
@@ -66,7 +74,7 @@ export function combineSorted(
     const ends = b.op("and", counted(i), b.op("or", b.op("eq", i, last), b.op("ne", key(i), next)));
     const joined = (): Atom[] =>
       apply(b, operator, [...c.elementOf(targets)(key(i)), ...c.elementOf(totals)(i)]);
-    return [b.op("select", ends, key(i), -1), ...b.if(ends, joined, () => neutral)];
+    return [b.op("select", ends, key(i), -1), ...b.if(ends, joined, () => nothing)];
   });
   return c.place(count, targets, c.elementOf(updates));
 }

@@ -2,10 +2,11 @@
 // index arithmetic, always is. Real work is only if that repeats none of it.
 
 import type { Atom, Block, Stmt } from "../../../ir/nodes.js";
-import { usedBy } from "../../../ir/walk.js";
-import { isCheap } from "../../simplify/simplifier.js";
+import { contains, isAssertion, loopDepth, usedBy } from "../../../ir/walk.js";
 import { isInsidePar, isReadOnce, onlyCollects } from "../../analysis/reads.js";
+import { isRepeatable, type FloatRules } from "../../analysis/rounding.js";
 import { Survey, type Place } from "../../analysis/survey.js";
+import { isCheap } from "../../simplify/simplifier.js";
 
 /** The most that an element of a view may cost. The limit keeps views of views from growing exponentially. */
 const VIEW_COST = 16;
@@ -21,6 +22,8 @@ function primCost(stmt: Stmt): number {
 interface Inlined {
   readonly cost: number;
   readonly chain: number;
+  /** Whether computing an element twice is cheap, and sure to give the same. */
+  readonly repeatable: boolean;
   /** The arrays that computing it reads, of those that something would change in place. */
   readonly fragile: readonly Atom[];
 }
@@ -30,7 +33,10 @@ class Chooser {
   readonly chosen: Map<Stmt, { kept: boolean }> = new Map();
   private readonly inlined: Map<Atom, Inlined> = new Map();
 
-  constructor(private readonly survey: Survey) {}
+  constructor(
+    private readonly survey: Survey,
+    private readonly target: FloatRules,
+  ) {}
 
   consider(place: Place): void {
     const { survey } = this;
@@ -47,11 +53,16 @@ class Chooser {
     const fragile = [...new Set(read.filter((array) => survey.consumersOf(array).length > 0))];
     if (chain > LONGEST_CHAIN || this.forcesCopy(place, users, fragile)) return;
 
-    const cost = this.costOf(stmt, new Map());
-    if (cost > VIEW_COST && (branches || !isReadOnce(survey, place))) return;
+    // An element that is not read would lose its assertion.
+    if (!branches && contains([stmt], isAssertion)) return;
+
+    const exact = isRepeatable([stmt], this.target);
+    const repeatable = exact && loopDepth([stmt]) <= 1 && sources.every((source) => source.repeatable);
+    const cost = exact ? this.costOf(stmt, new Map()) : Infinity;
+    if (cost > VIEW_COST && (branches || !isReadOnce(survey, place, repeatable))) return;
     const whole = users.some((user) => user.stmt.kind !== "index" && user.stmt.kind !== "length");
     this.chosen.set(stmt, { kept: branches || whole || arrays.some((array) => survey.returned.has(array)) });
-    for (const array of arrays) this.inlined.set(array, { cost, chain, fragile });
+    for (const array of arrays) this.inlined.set(array, { cost, chain, repeatable, fragile });
   }
 
   /** Whether a read would move past an update of what it reads, which then could not happen in place. */
@@ -85,9 +96,9 @@ class Chooser {
   }
 }
 
-export function chooseProducers(body: Block): ReadonlyMap<Stmt, { kept: boolean }> {
+export function chooseProducers(body: Block, target: FloatRules): ReadonlyMap<Stmt, { kept: boolean }> {
   const survey = new Survey(body);
-  const chooser = new Chooser(survey);
+  const chooser = new Chooser(survey, target);
   for (const place of survey.places) chooser.consider(place);
   return chooser.chosen;
 }

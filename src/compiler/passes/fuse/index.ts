@@ -2,6 +2,7 @@
 
 import type { Block } from "../../../ir/nodes.js";
 import type { Input } from "../../../ir/program.js";
+import type { FloatRules } from "../../analysis/rounding.js";
 import { ArraySimplifier } from "../../simplify/array-simplifier.js";
 import { rewriteBody } from "../../simplify/tidier.js";
 import { chooseProducers } from "./choose.js";
@@ -10,15 +11,15 @@ import { mergePasses } from "./merge.js";
 
 const MOST_ROUNDS = 24;
 
-export function fuse(unfused: Block, inputs: readonly Input[]): Block {
+export function fuse(unfused: Block, inputs: readonly Input[], target: FloatRules): Block {
   const rewrite = (body: Block, chosen: ReturnType<typeof chooseProducers> = new Map()): Block =>
     rewriteBody(new Inliner(new ArraySimplifier(inputs), chosen), body);
 
   let body = rewrite(unfused);
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const chosen = chooseProducers(body);
+    const chosen = chooseProducers(body, target);
     // Merging waits until nothing is left to inline, as a merged statement is seldom inlined.
-    const next = chosen.size > 0 ? body : mergePasses(body);
+    const next = chosen.size > 0 ? body : mergePasses(body, target);
     if (!next) break;
     body = rewrite(next, chosen);
   }

@@ -5,31 +5,44 @@ import { alias, blockOf, editBlocks, editStmts } from "../../../ir/edit.js";
 import { sameAtom, type Atom, type Block, type Stmt } from "../../../ir/nodes.js";
 import { hasSink, partsOf, sinksByResult, sinksOf } from "../../../ir/slots.js";
 import { containsKind, dependents, freeVars, loopDepth, sizeOf, usedBy } from "../../../ir/walk.js";
-import { besideFilter } from "./filtered.js";
+import { isRepeatable, type FloatRules } from "../../analysis/rounding.js";
 import { Survey } from "../../analysis/survey.js";
+import { besideFilter } from "./filtered.js";
 
 /** How far back a partner is looked for, and how large it may be. They keep compile time linear. */
 const WINDOW = 96;
 const LARGEST = 600;
 
+interface Merging {
+  readonly survey: Survey;
+  readonly target: FloatRules;
+}
+
+const collectsRows = (par: Stmt): boolean =>
+  sinksOf(par).some(({ kind, out }) => kind === "collect" && out[0].rank > 1);
+
 const isNest = (par: Stmt): boolean =>
   loopDepth([par]) > 1 || sinksOf(par).some((sink) => partsOf(sink).values.some((value) => value.rank > 0));
 
-function isWorthJoining(survey: Survey, first: Stmt, second: Stmt, feeds: boolean): boolean {
+function isWorthJoining({ survey, target }: Merging, first: Stmt, second: Stmt, feeds: boolean): boolean {
   const pair = [first, second];
   // The inputs of a scan or a filter are needed before any scan beside them has its results.
   // So are the checks that they rely on.
   const waits = feeds || containsKind([first], "check");
   if (waits && hasSink(first, "prefix") && hasSink(second, "prefix", "compact")) return false;
+  // A scan or a filter computes its inputs twice.
+  if (feeds && hasSink(second, "prefix", "compact") && !isRepeatable([first], target)) return false;
   if (sizeOf([first]) > LARGEST || survey.consumes(first, second) || survey.consumes(second, first))
     return false;
   if (!pair.some(isNest)) return true;
   if (pair.some((par) => loopDepth([par]) >= 3 || hasSink(par, "prefix", "compact", "combine"))) return false;
+  // Rows may have to be made again, and a scatter must not be.
+  if (pair.some(collectsRows) && pair.some((par) => hasSink(par, "place"))) return false;
   const read = survey.arraysRead(first);
   return feeds || (pair.every(isNest) && survey.arraysRead(second).some((array) => read.includes(array)));
 }
 
-function join(survey: Survey, first: Stmt, second: Stmt): Stmt | undefined {
+function join(merging: Merging, first: Stmt, second: Stmt): Stmt | undefined {
   const [[ours], [theirs]] = [first.blocks, second.blocks];
   const sinks = sinksByResult(first);
   const counter = sinks[first.out.findIndex((v) => v === second.args[0])];
@@ -48,7 +61,7 @@ function join(survey: Survey, first: Stmt, second: Stmt): Stmt | undefined {
   const unavailable = filter ? [...first.out, ...theirs.params] : first.out;
   if (freeVars(blockOf(body)).some((v) => unavailable.includes(v))) return undefined;
   const feeds = usedBy(second).some((atom) => first.out.some((v) => v === atom));
-  if (!isWorthJoining(survey, first, second, feeds)) return undefined;
+  if (!isWorthJoining(merging, first, second, feeds)) return undefined;
 
   const added = filter ? besideFilter(filter, body) : [alias(theirs.params, ours.params), ...body];
   if (!added) return undefined;
@@ -58,7 +71,8 @@ function join(survey: Survey, first: Stmt, second: Stmt): Stmt | undefined {
 }
 
 /** Joins `second` with an earlier statement of `done`, moving what depends on that one after both. */
-function absorb(survey: Survey, done: Stmt[], second: Stmt): boolean {
+function absorb(merging: Merging, done: Stmt[], second: Stmt): boolean {
+  const { survey } = merging;
   const [count] = second.args;
   for (let at = done.length - 1; at >= Math.max(0, done.length - WINDOW); at--) {
     const first = done[at];
@@ -76,7 +90,7 @@ function absorb(survey: Survey, done: Stmt[], second: Stmt): boolean {
     const crossed = (): boolean =>
       earlier.some((stmt) => survey.consumes(stmt, first)) ||
       later.some((stmt) => survey.consumes(second, stmt));
-    const joined = join(survey, first, second);
+    const joined = join(merging, first, second);
     if (!joined || crossed()) continue;
     done.splice(at, Infinity, ...earlier, joined, ...later);
     return true;
@@ -85,13 +99,13 @@ function absorb(survey: Survey, done: Stmt[], second: Stmt): boolean {
 }
 
 /** Gives nothing if no two statements could be joined. */
-export function mergePasses(body: Block): Block | undefined {
-  const survey = new Survey(body);
+export function mergePasses(body: Block, target: FloatRules): Block | undefined {
+  const merging = { survey: new Survey(body), target };
   let merged = false;
   const result = editBlocks(body, (block) => {
     const done: Stmt[] = [];
     for (const stmt of block.stmts) {
-      if (stmt.kind === "par" && absorb(survey, done, stmt)) merged = true;
+      if (stmt.kind === "par" && absorb(merging, done, stmt)) merged = true;
       else done.push(stmt);
     }
     return { ...block, stmts: done };

@@ -17,11 +17,10 @@ import { outputsOf, type Input, type Port } from "../../../ir/program.js";
 import { MAX_SIZE } from "../../../ir/scalars.js";
 import { walk } from "../../../ir/walk.js";
 import { prune } from "../../simplify/prune.js";
-import { Simplifier } from "../../simplify/simplifier.js";
-import { lowerBucket, type Chunking } from "./bucket.js";
+import type { Target } from "../../target.js";
+import { buffersAt, type Routine } from "../routine.js";
+import { lowerBucket } from "./bucket.js";
 import { lowerIf, lowerLoop } from "./control.js";
-import { Lowering } from "./lowering.js";
-import { ParLowering } from "./parallel.js";
 import {
   copyScalars,
   isOffsets,
@@ -29,24 +28,22 @@ import {
   own,
   ownOffsets,
   ownScalars,
-  wholeBuffer,
   rowOf,
   scalarsOf,
   spansOf,
+  wholeBuffer,
   ZERO,
   type Layout,
 } from "./layout.js";
-import { buffersAt, type Routine } from "../routine.js";
+import { Lowering } from "./lowering.js";
+import { ParLowering } from "./parallel.js";
 
 class Lowerer extends Lowering {
   /** The values of updates. */
   private readonly rowsWritten: Set<Atom> = new Set();
 
-  constructor(
-    body: Block,
-    private readonly chunking: Chunking,
-  ) {
-    super(new Simplifier());
+  constructor(body: Block, target: Target) {
+    super(target);
     walk(body.stmts, ({ kind, args }) => kind === "update" && this.rowsWritten.add(args[1]));
   }
 
@@ -71,6 +68,10 @@ class Lowerer extends Lowering {
         b.add({ kind: "constant", buffers: [buffer], data: stmt.data });
         return [this.token(wholeBuffer(buffer, int(stmt.data.length)))];
       }
+      case "blank": {
+        const length = this.atom(stmt.args[0]);
+        return [this.token(wholeBuffer(b.alloc(newBuffer(stmt.out[0].type), length), length))];
+      }
       case "flat": {
         const offsets = wholeBuffer(
           ownOffsets(b, array().levels[0], array()),
@@ -85,7 +86,7 @@ class Lowerer extends Lowering {
       case "placeholder":
         return stmt.out.map((v) => (v.rank > 0 ? v : zeroLike(v)));
       case "bucket":
-        return lowerBucket(this, stmt, this.chunking);
+        return lowerBucket(this, stmt);
       case "par":
         return new ParLowering(this, stmt).lower();
       case "if":
@@ -143,8 +144,8 @@ class Lowerer extends Lowering {
   }
 }
 
-export function lower(body: Block, parameters: readonly Input[], chunking: Chunking): Routine {
-  const l = new Lowerer(body, chunking);
+export function lower(body: Block, parameters: readonly Input[], target: Target): Routine {
+  const l = new Lowerer(body, target);
   const inputs = parameters.map(({ value, shape }): Port => {
     if (value.rank === 0) return { kind: "scalar", value };
     const buffer = newBuffer(value.type);

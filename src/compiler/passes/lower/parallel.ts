@@ -1,12 +1,18 @@
 // A `par` whose sinks make arrays becomes one that writes to buffers.
 
 import { inRange } from "../../../ir/arithmetic.js";
+import { withoutResults } from "../../../ir/builder.js";
+import { blockOf, editStmts } from "../../../ir/edit.js";
 import { newVar, type Atom, type Block, type Buffer, type Par, type Stmt } from "../../../ir/nodes.js";
 import { foldWith } from "../../../ir/operators.js";
 import { isSink, partsOf, sinksOf } from "../../../ir/slots.js";
+import { changedBuffers } from "../../../ir/walk.js";
+import { isRepeatable } from "../../analysis/rounding.js";
+import { prune } from "../../simplify/prune.js";
+import { own, rowOf, scalarsOf, wholeBuffer, ZERO, type Layout } from "./layout.js";
 import type { Destination, Lowering } from "./lowering.js";
+import { refitted } from "./refit.js";
 import { bufferFor, EvenRows, sharedSizes, UnevenRows, type Collector } from "./rows.js";
-import { own, wholeBuffer, rowOf, scalarsOf, ZERO, type Layout } from "./layout.js";
 
 export class ParLowering {
   private readonly body: Block;
@@ -28,7 +34,18 @@ export class ParLowering {
     const sinks = sinksOf(this.par);
     for (const sink of sinks) this.prepare(sink);
     let lowered = this.attempt();
-    if (this.measureUnevenRows()) lowered = this.attempt();
+    const uneven = this.unevenRows();
+    if (uneven.size > 0) {
+      const measuring = this.measuring(uneven);
+      if (!this.isSureOfSizes(measuring, uneven))
+        return l.inline(blockOf(refitted(this.par, [...uneven.keys()]), this.par.out));
+      l.b.emit(measuring);
+      for (const [sink, rows] of uneven) {
+        rows.layOut();
+        this.collectors.set(sink, rows);
+      }
+      lowered = this.attempt();
+    }
     for (const [sink, collector] of this.collectors) this.arrays.set(sink.out[0], collector.allocate());
 
     const combined = sinks.filter((sink) => sink.kind === "combine").flatMap((sink) => sink.out);
@@ -64,6 +81,7 @@ export class ParLowering {
     partsOf(sink).targets.forEach((target, k) =>
       this.arrays.set(sink.out[k], own(l.b, l.layoutOf(l.atom(target)))),
     );
+    if (sink.kind === "place") for (const handle of sink.out) l.contested.add(this.arrayOf(handle).data);
     if (sink.kind !== "collect") return;
 
     const [handle] = sink.out;
@@ -108,8 +126,7 @@ export class ParLowering {
     }
   }
 
-  /** Gives whether there were any. */
-  private measureUnevenRows(): boolean {
+  private unevenRows(): Map<Stmt, UnevenRows> {
     const { l, count } = this;
     const uneven = new Map<Stmt, UnevenRows>();
     for (const [sink, collector] of this.collectors) {
@@ -117,15 +134,23 @@ export class ParLowering {
       if (!shared.includes(undefined)) continue;
       uneven.set(sink, new UnevenRows(l.b, count, bufferFor(sink.out[0]), shared, this.par.site));
     }
-    if (uneven.size === 0) return false;
+    return uneven;
+  }
+
+  private measuring(uneven: ReadonlyMap<Stmt, UnevenRows>): Par {
+    const { l } = this;
     const measure = (index: Atom): void =>
       this.run(index, (sink) => uneven.get(sink)?.measure(index, l.layoutOf(l.atom(sink.args[0]))));
-    l.b.parEach(count, measure, this.par.site);
-    for (const [sink, rows] of uneven) {
-      rows.layOut();
-      this.collectors.set(sink, rows);
-    }
-    return true;
+    return l.b.looseParallel(this.count, withoutResults(measure), this.par.site);
+  }
+
+  /** Whether making the rows is sure to give the sizes that measuring them did. */
+  private isSureOfSizes(measuring: Par, uneven: ReadonlyMap<Stmt, UnevenRows>): boolean {
+    const { contested, target } = this.l;
+    const unchecked = editStmts([measuring], (stmt) => (stmt.kind === "check" ? [] : stmt));
+    const observed = (buffer: Buffer): boolean => [...uneven.values()].some((rows) => rows.isTally(buffer));
+    const { stmts } = prune(blockOf(unchecked), { observed });
+    return isRepeatable(stmts, target) && ![...changedBuffers(stmts)].some((buffer) => contested.has(buffer));
   }
 
   private sink(sink: Stmt, index: Atom): void {

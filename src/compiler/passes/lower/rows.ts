@@ -74,7 +74,7 @@ export class EvenRows implements Collector {
 const CHANGED_SIZE = [
   "A row had ",
   " elements when it was measured and ",
-  " when it was made. Its size depends on float rounding or on a colliding scatter",
+  " when it was made. This is a fault in kenaz or in the driver",
 ];
 
 export class UnevenRows implements Collector {
@@ -95,6 +95,10 @@ export class UnevenRows implements Collector {
   measure(index: Atom, row: Layout): void {
     const spans = spansOf(this.b, row);
     this.tallies.forEach((tally, k) => tally && this.b.store(tally, index, spans[k].length));
+  }
+
+  isTally(buffer: Buffer): boolean {
+    return this.tallies.includes(buffer);
   }
 
   /** Once every row is measured. */

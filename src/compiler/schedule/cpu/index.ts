@@ -73,9 +73,15 @@ export class CpuSchedule implements Schedule {
       ceilDiv(b, clamp(b, ceilDiv(b, count, this.wanted), shortest, 2 ** 30), quantum),
       quantum,
     );
-    const chunks = l.loose(ceilDiv(b, count, length), (chunk, r) => {
+    // Rows too few to fill a vector would be summed in another order, so they join the chunk before them.
+    const spare = widest > 1 && loopDepth([par]) > 1 ? l.target.lanes - 1 : 0;
+    const total = ceilDiv(b, b.op("max", b.op("sub", count, spare), b.op("min", count, 1)), length);
+    const chunks = l.loose(total, (chunk, r) => {
       const from = b.op("mul", chunk, length);
-      r.stmts([restricted(par, from, b.op("min", b.op("sub", count, from), length))]);
+      const left = b.op("sub", count, from);
+      r.stmts([
+        restricted(par, from, b.op("select", b.op("le", b.op("sub", left, spare), length), left, length)),
+      ]);
     });
     this.tasks(chunks, label, par);
   }

@@ -2,9 +2,10 @@
 // memory if they fit and it has enough elements to be worth them.
 
 import { clamp, mulAdd } from "../../../ir/arithmetic.js";
-import { built, editStmts } from "../../../ir/edit.js";
 import type { Builder } from "../../../ir/builder.js";
+import { built, editStmts } from "../../../ir/edit.js";
 import { TRUE, type Atom, type AtomicOp, type Block, type Buffer, type Stmt } from "../../../ir/nodes.js";
+import { areIdentical, plainOpOf } from "../../../ir/operators.js";
 import { apply, type Rewriter } from "../../../ir/rewriter.js";
 import { isFloat } from "../../../ir/scalars.js";
 import { partsOf } from "../../../ir/slots.js";
@@ -14,14 +15,8 @@ const NATIVE: readonly AtomicOp[] = ["add", "min", "max", "and", "or", "xor"];
 /** Each sub-histogram is shared by at least this many threads. */
 const SHARERS = 8;
 
-function nativeOp({ params, stmts, results }: Block): AtomicOp | undefined {
-  const [only] = stmts;
-  const plain =
-    stmts.length === 1 &&
-    only.kind === "prim" &&
-    only.out[0] === results[0] &&
-    params.every((v) => only.args.includes(v));
-  return plain && !isFloat(results[0].type) ? NATIVE.find((op) => op === only.op) : undefined;
+function nativeOp(operator: Block): AtomicOp | undefined {
+  return isFloat(operator.results[0].type) ? undefined : NATIVE.find((op) => op === plainOpOf(operator));
 }
 
 /** No thread waits for another: an exchange fails only because some other succeeded. */
@@ -93,12 +88,10 @@ export class GroupHistogram {
       const [total] = b.loop(copies, neutral, (k, sum) =>
         r.inline(operator, [...sum, b.load(local, mulAdd(b, k, bins, bin))]),
       );
-      addAtomically(
-        b,
-        r.block(operator, { kind: "operator" }),
-        this.accumulate.buffers[0],
-        b.op("add", head[0], bin),
-        total,
+      const [[target], at] = [this.accumulate.buffers, b.op("add", head[0], bin)];
+      // A bin that nothing touched keeps its value, whatever the operator would make of it.
+      b.when(b.op("not", areIdentical(b, [total], neutral)), () =>
+        addAtomically(b, r.block(operator, { kind: "operator" }), target, at, total),
       );
     });
   }

@@ -67,7 +67,8 @@ export class GpuSchedule implements Schedule {
     const { b } = l;
     const [count] = par.args;
     // A map needs no results from other groups, so it has a thread for each iteration if it can.
-    const allowed = l.target.language === "wgsl" ? Math.min(this.groups * 64, 2 ** 16 - 1) : Infinity;
+    const { mostGroups, optimisingCompiler } = l.target;
+    const allowed = mostGroups < Infinity ? Math.min(this.groups * 64, mostGroups) : Infinity;
     const most = Math.min(allowed, Math.floor(2 ** 30 / groupSize));
     const needed = ceilDiv(b, count, groupSize);
     const groups = b.op("min", needed, this.limited(par, most, groupSize));
@@ -78,7 +79,7 @@ export class GpuSchedule implements Schedule {
         strided(b, first, b.op("mul", b.builtin("groupCount"), groupSize), count, [], visit);
       const once = (): Atom[] => (b.when(b.op("lt", first, count), () => visit(first)), []);
       // Without the loop, an OpenCL compiler sees that neighbouring threads read neighbouring elements.
-      if (l.target.language === "opencl" && isSmall(par))
+      if (optimisingCompiler && isSmall(par))
         b.if(b.op("le", needed, b.builtin("groupCount")), once, inStrides);
       else inStrides();
     });
@@ -88,8 +89,7 @@ export class GpuSchedule implements Schedule {
     const { l } = this;
     const [{ params, stmts }] = par.blocks;
     const { groupSize, allowance } = this.fit(stmts.filter(({ kind }) => kind === "par"));
-    // OpenCL compilers unroll by themselves.
-    const unrolled = l.target.language === "wgsl" ? 4 : 1;
+    const unrolled = l.target.optimisingCompiler ? 1 : 4;
     const groups = l.b.op(
       "min",
       par.args[0],
