@@ -2,20 +2,20 @@
 
 import { messageOf } from "../../errors.js";
 import type { Awaitable } from "../device.js";
-import { Crew } from "./workers.js";
+import { Workers } from "./workers.js";
 import type { Host } from "./host.js";
 import { kernelFailed, noteGroupTime, noteLaunchTime, type Job, type Routine } from "./job.js";
 import type { Pacer } from "./pacer.js";
 import { shareWord, WORD } from "./protocol.js";
 
 /** A worker takes tens of milliseconds to start. A context gets none before it has had this much to share. */
-const HIRE_AFTER_MS = 5;
+const START_AFTER_MS = 5;
 /** How long the calling thread looks for the last groups to end before it sleeps. */
 const SPIN_MS = 2;
 
 export class Pool {
-  private crew: Crew;
-  private hired: boolean = false;
+  private workers: Workers;
+  private helpersStarted: boolean = false;
   private unaidedMs: number = 0;
 
   constructor(
@@ -24,22 +24,22 @@ export class Pool {
     readonly threads: number,
     private readonly pacer: Pacer,
   ) {
-    this.crew = new Crew(host, memory, threads);
+    this.workers = new Workers(host, memory, threads);
   }
 
   /** The calling thread takes part. */
   share(job: Job): Awaitable<void> {
-    if (this.crew.death !== undefined) return this.replaceCrew().then(() => this.share(job));
+    if (this.workers.death !== undefined) return this.replaceWorkers().then(() => this.share(job));
     this.publish(job, false);
     return this.takePart(job);
   }
 
   /** The calling thread sleeps, unless no worker can be had. */
   async delegate(job: Job): Promise<void> {
-    if (this.crew.death !== undefined) await this.replaceCrew();
-    if (job.groups - job.first > 1) this.hireHelpers();
-    const standIn = this.crew.hire(0);
-    await this.crew.until(() => standIn.state !== "starting");
+    if (this.workers.death !== undefined) await this.replaceWorkers();
+    if (job.groups - job.first > 1) this.startHelpers();
+    const standIn = this.workers.start(0);
+    await this.workers.until(() => standIn.state !== "starting");
     if (standIn.state !== "ready") return this.share(job);
     const start = performance.now();
     this.publish(job, true);
@@ -48,28 +48,28 @@ export class Pool {
   }
 
   forget(routine: Routine): void {
-    this.crew.forget(routine);
+    this.workers.forget(routine);
   }
 
   close(): Promise<void> {
-    return this.crew.stop();
+    return this.workers.stop();
   }
 
-  private hireHelpers(): void {
-    this.hired = true;
-    for (let index = 1; index < this.threads; index++) this.crew.hire(index);
+  private startHelpers(): void {
+    this.helpersStarted = true;
+    for (let index = 1; index < this.threads; index++) this.workers.start(index);
   }
 
-  private async replaceCrew(): Promise<void> {
-    await this.crew.stop();
-    const { mayHire, lostMessage } = this.crew;
-    this.crew = new Crew(this.host, this.memory, this.threads, mayHire && !lostMessage);
-    this.hired = false;
+  private async replaceWorkers(): Promise<void> {
+    await this.workers.stop();
+    const { mayStart, lostMessage } = this.workers;
+    this.workers = new Workers(this.host, this.memory, this.threads, mayStart && !lostMessage);
+    this.helpersStarted = false;
   }
 
   private publish({ routine, first, groups }: Job, delegated: boolean): void {
-    const { control } = this.crew;
-    this.crew.teach(routine);
+    const { control } = this.workers;
+    this.workers.teach(routine);
     control[WORD.routine] = routine.id;
     control[WORD.groups] = groups;
     Atomics.store(control, WORD.delegated, Number(delegated));
@@ -80,12 +80,12 @@ export class Pool {
       Atomics.store(control, shareWord(share), end - start);
       start = end;
     }
-    this.crew.ring(WORD.epoch);
-    if (delegated) this.crew.ring(WORD.standInEpoch);
+    this.workers.ring(WORD.epoch);
+    if (delegated) this.workers.ring(WORD.standInEpoch);
   }
 
   private takePart(job: Job): Awaitable<void> {
-    const { control } = this.crew;
+    const { control } = this.workers;
     let now = performance.now();
     for (let share = 0; share < this.threads; share++) {
       const word = shareWord(share);
@@ -95,7 +95,7 @@ export class Pool {
         const elapsed = performance.now() - now;
         now += elapsed;
         noteGroupTime(job, elapsed);
-        if (!this.hired && (this.unaidedMs += elapsed) > HIRE_AFTER_MS) this.hireHelpers();
+        if (!this.helpersStarted && (this.unaidedMs += elapsed) > START_AFTER_MS) this.startHelpers();
         if (this.pacer.spend(elapsed)) return this.pacer.pause().then(() => this.takePart(job));
       }
     }
@@ -104,34 +104,34 @@ export class Pool {
       if (performance.now() > until) return this.awaitWorkers(job);
     }
     this.pacer.spend(performance.now() - now);
-    const failed = Atomics.load(control, WORD.trapped) === 1 || this.crew.death !== undefined;
+    const failed = Atomics.load(control, WORD.trapped) === 1 || this.workers.death !== undefined;
     return failed ? this.awaitWorkers(job) : undefined;
   }
 
   private runGroup({ routine, groups }: Job, group: number): void {
-    const { crew } = this;
-    if (Atomics.load(crew.control, WORD.trapped) || crew.death !== undefined) return;
+    const { workers } = this;
+    if (Atomics.load(workers.control, WORD.trapped) || workers.death !== undefined) return;
     try {
       routine.run(group, groups);
     } catch (error) {
-      if (!Atomics.exchange(crew.control, WORD.trapped, 1)) crew.trap = messageOf(error);
+      if (!Atomics.exchange(workers.control, WORD.trapped, 1)) workers.trap = messageOf(error);
     }
   }
 
   /** Settles only once no worker touches the launch's memory. */
   private async awaitWorkers({ routine }: Job): Promise<void> {
-    const { crew } = this;
-    const { control } = crew;
+    const { workers } = this;
+    const { control } = workers;
     const trapIsOnItsWay = (): boolean =>
-      Atomics.load(control, WORD.trapped) === 1 && crew.trap === undefined;
+      Atomics.load(control, WORD.trapped) === 1 && workers.trap === undefined;
     Atomics.store(control, WORD.waiting, 1);
-    await crew.until(() => Atomics.load(control, WORD.pending) === 0 && !trapIsOnItsWay());
+    await workers.until(() => Atomics.load(control, WORD.pending) === 0 && !trapIsOnItsWay());
     Atomics.store(control, WORD.waiting, 0);
     Atomics.store(control, WORD.trapped, 0);
-    const { trap, death } = crew;
-    crew.trap = undefined;
+    const { trap, death } = workers;
+    workers.trap = undefined;
     if (death !== undefined) {
-      await crew.stop();
+      await workers.stop();
       throw kernelFailed(routine, `a worker thread ended (${death})`);
     }
     if (trap !== undefined) throw kernelFailed(routine, trap);

@@ -4,22 +4,22 @@ import type { Host, Thread } from "./host.js";
 import type { Routine } from "./job.js";
 import { shareWord, WORD, WORKER_SOURCE, type Lesson, type Report, type Welcome } from "./protocol.js";
 
-interface Member {
+interface WorkerSlot {
   thread?: Thread;
   state: "starting" | "ready" | "refused";
 }
 
 /** Worker 0 is the stand-in for the calling thread. The others help in every launch that is shared. */
-export class Crew {
+export class Workers {
   readonly control: Int32Array;
   /** What the first worker to trap in this launch said. */
   trap: string | undefined;
-  /** Why a worker that was ready has ended. Its claims are lost, so the crew must be replaced. */
+  /** Why a worker that was ready has ended. Its claims are lost, so all must be replaced. */
   death: string | undefined;
   /** Whether that was over a lost message. New workers would fare no better. */
   lostMessage: boolean = false;
 
-  private readonly members: Map<number, Member> = new Map();
+  private readonly slots: Map<number, WorkerSlot> = new Map();
   private readonly known: Map<number, Lesson> = new Map();
   private wake: (() => void) | undefined;
 
@@ -27,16 +27,16 @@ export class Crew {
     private readonly host: Host,
     private readonly memory: WebAssembly.Memory,
     private readonly shares: number,
-    readonly mayHire: boolean = true,
+    readonly mayStart: boolean = true,
   ) {
     this.control = new Int32Array(new SharedArrayBuffer(4 * shareWord(shares)));
   }
 
   /** Starts worker `index`, unless that has been tried. */
-  hire(index: number): Readonly<Member> {
-    const member = this.members.get(index) ?? this.spawn(index);
-    this.members.set(index, member);
-    return member;
+  start(index: number): Readonly<WorkerSlot> {
+    const slot = this.slots.get(index) ?? this.spawn(index);
+    this.slots.set(index, slot);
+    return slot;
   }
 
   teach({ id, module, name }: Routine): void {
@@ -65,21 +65,21 @@ export class Crew {
 
   async stop(): Promise<void> {
     this.hold(true);
-    const stopping = [...this.members.values()].map(({ thread }) => thread?.stop());
-    this.members.clear();
+    const stopping = [...this.slots.values()].map(({ thread }) => thread?.stop());
+    this.slots.clear();
     this.death ??= "the context was freed";
     this.wake?.();
     await Promise.all(stopping);
   }
 
   private hold(held: boolean): void {
-    for (const { thread } of this.members.values()) thread?.hold(held);
+    for (const { thread } of this.slots.values()) thread?.hold(held);
   }
 
   private broadcast(lesson: Lesson): void {
     Atomics.add(this.control, WORD.mail, 1);
     try {
-      for (const { thread, state } of this.members.values()) if (state !== "refused") thread?.post(lesson);
+      for (const { thread, state } of this.slots.values()) if (state !== "refused") thread?.post(lesson);
     } catch {
       this.loseMessage();
     }
@@ -93,32 +93,32 @@ export class Crew {
     this.death ??= "a message to or from it was lost";
   }
 
-  private spawn(index: number): Member {
-    if (!this.mayHire) return { state: "refused" };
-    const member: Member = { state: "starting" };
+  private spawn(index: number): WorkerSlot {
+    if (!this.mayStart) return { state: "refused" };
+    const slot: WorkerSlot = { state: "starting" };
     const message = (news: unknown): void => {
       const report = news as Report | undefined;
-      if (report === "ready") member.state = "ready";
-      else if (report === "deaf" && member.state === "starting") member.state = "refused";
+      if (report === "ready") slot.state = "ready";
+      else if (report === "deaf" && slot.state === "starting") slot.state = "refused";
       else if (report === "deaf" || report === undefined) this.loseMessage();
       else if (report !== "done") this.trap = report.trap;
       this.wake?.();
     };
     const ended = (reason: string): void => {
-      if (member.state === "ready") this.death ??= reason;
-      else member.state = "refused";
+      if (slot.state === "ready") this.death ??= reason;
+      else slot.state = "refused";
       this.wake?.();
     };
     try {
       const { shares, control, memory } = this;
       const known = [...this.known.values()];
       const welcome: Welcome = { index, shares, control, memory, mail: control[WORD.mail], known };
-      member.thread = this.host.spawn(WORKER_SOURCE, { message, ended });
-      member.thread.post(welcome);
+      slot.thread = this.host.spawn(WORKER_SOURCE, { message, ended });
+      slot.thread.post(welcome);
     } catch {
       // A policy forbids threads, or the system has no more. The calling thread does their work.
-      member.state = "refused";
+      slot.state = "refused";
     }
-    return member;
+    return slot;
   }
 }
