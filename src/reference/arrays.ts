@@ -7,6 +7,7 @@ import { MAX_SIZE } from "../ir/scalars.js";
 import { usedBy } from "../ir/walk.js";
 import { allocate, List, type Value } from "./list.js";
 import { holdsBools, type Machine, type Step } from "./machine.js";
+import { toField } from "./observe.js";
 
 export function checkCount(count: number, site: string = ""): void {
   if (count <= MAX_SIZE) return;
@@ -142,6 +143,19 @@ export function bucket(stmt: StmtOf<"bucket">, m: Machine): Step {
   });
 }
 
+/** Each index in range that comes more than once, with the positions at which it does. */
+function collisionsIn(indices: List, count: number, length: number): [number, number[]][] {
+  const positions = new Map<number, number[]>();
+  for (let i = 0; i < count; i++) {
+    const at = indices.at(i) as number;
+    if (at < 0 || at >= length) continue;
+    const earlier = positions.get(at);
+    if (earlier) earlier.push(i);
+    else positions.set(at, [i]);
+  }
+  return [...positions].filter(([, found]) => found.length > 1);
+}
+
 export function scatter(stmt: StmtOf<"scatter">, m: Machine): Step {
   return m.step(stmt, ([count, indices, ...arrays]) =>
     stmt.out.map((_, k) => {
@@ -150,6 +164,12 @@ export function scatter(stmt: StmtOf<"scatter">, m: Machine): Step {
       for (let i = 0; i < (count as number); i++) {
         const at = (indices as List).at(i) as number;
         if (at >= 0 && at < target.length) target[at] = values.at(i);
+      }
+      if (m.onCollision) {
+        for (const [at, positions] of collisionsIn(indices as List, count as number, target.length)) {
+          const kept = m.onCollision(positions.map((i) => toField(values.at(i), stmt.out[k])));
+          target[at] = values.at(positions[kept]);
+        }
       }
       return new List(target);
     }),

@@ -12,13 +12,15 @@ import { usedBy } from "../ir/walk.js";
 import { elementsIn } from "../values/index.js";
 import { List, typedArray, type Storage, type Value } from "./list.js";
 import { Machine, type Step } from "./machine.js";
-import type { OperatorUse } from "./observe.js";
+import type { OnCollision, OperatorUse } from "./observe.js";
 
 export type { Field, OperatorUse } from "./observe.js";
 
 export interface InterpretOptions {
   /** Called before each run of a `reduce`, `scan` or `reduceByIndex`. See `OperatorUse`. */
   readonly onOperator?: (use: OperatorUse) => void;
+  /** Without it, the last value stays. */
+  readonly onCollision?: OnCollision;
 }
 
 const COMPILERS: { readonly [S in Stmt as S["kind"]]?: (stmt: S, machine: Machine) => Step } = {
@@ -88,7 +90,7 @@ function runBody(body: Block, machine: Machine): void {
  * are not changed. A failed check throws a `ProgramError`.
  */
 export function interpret(program: Program, leaves: readonly Leaf[], options: InterpretOptions = {}): Leaf[] {
-  const machine = new Machine(compileStmt, options.onOperator);
+  const machine = new Machine(compileStmt, options.onOperator, options.onCollision);
   program.inputs.forEach(({ value, shape }, k) => {
     const leaf = leaves[k];
     const values = typeof leaf === "object" ? [unpack(leaf.data, leaf.shape), ...leaf.shape] : [leaf];

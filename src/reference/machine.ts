@@ -2,7 +2,7 @@
 
 import type { Atom, Block, Stmt, ValueType } from "../ir/nodes.js";
 import type { Value, List } from "./list.js";
-import type { OperatorUse } from "./observe.js";
+import type { OnCollision, OperatorUse } from "./observe.js";
 
 /** A compiled statement. */
 export type Step = () => void;
@@ -21,6 +21,7 @@ export class Machine {
   constructor(
     private readonly compileStmt: (stmt: Stmt, machine: Machine) => Step,
     public onOperator?: (use: OperatorUse) => void,
+    readonly onCollision?: OnCollision,
   ) {}
 
   place(atom: Atom): number {

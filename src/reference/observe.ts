@@ -1,4 +1,5 @@
-// Shows operators at work, so that their laws can be tested on the values that they really meet.
+// Shows operators at work, so that their laws can be tested on the values that they really meet, and lets
+// a test decide what the language leaves open.
 
 import type { Stmt, ValueType } from "../ir/nodes.js";
 import type { ScalarValue } from "../ir/scalars.js";
@@ -28,6 +29,12 @@ export interface OperatorUse {
   /** Throws a `ProgramError` if the operator fails a check. Operators inside it are not shown. */
   apply(left: readonly Field[], right: readonly Field[]): Field[];
 }
+
+/**
+ * Is shown the values that a `scatter` has for one field of one element, in order, where there are several.
+ * It gives the position of the one that stays.
+ */
+export type OnCollision = (values: readonly Field[]) => number;
 
 export function toField(value: Value, like: ValueType): Field {
   if (!(value instanceof List)) return like.type === "bool" ? Boolean(value) : value;

@@ -1,5 +1,5 @@
 import { ArgumentError } from "../errors.js";
-import { describeValue } from "../values/index.js";
+import { checkOptionsObject, describeValue } from "../values/index.js";
 import { MAX_SIZE } from "../ir/scalars.js";
 
 /** How hard a check tries. */
@@ -25,9 +25,7 @@ const RULES: Readonly<Record<keyof CheckOptions, readonly [string, (value: numbe
 
 /** Refuses a bad value, and any option but those `known`, as a misspelt one would weaken a test unseen. */
 export function checkOptions(options: object, known: readonly string[]): void {
-  if (typeof options !== "object" || options === null) {
-    throw new ArgumentError(`Expected an object of options, but got ${describeValue(options)}.`);
-  }
+  checkOptionsObject("Options", options);
   for (const [name, value] of Object.entries(options)) {
     if (!known.includes(name))
       throw new ArgumentError(`There is no option "${name}". Choose from ${known.join(", ")}.`);

@@ -22,13 +22,13 @@ function isVacuous(value: unknown): boolean {
   return all.length > 0 && all.every((length) => length === 0);
 }
 
-/** Rejects with the smallest failure found. An error thrown by `attempt` is passed on as it is. */
+/** Gives the seed, or rejects with the smallest failure found. An error thrown by `attempt` is passed on as it is. */
 export async function search<T>(
   subject: string,
   inputs: Arbitrary<T>,
   { numRuns = 100, seed }: CheckOptions,
   attempt: (input: T) => Trial | Promise<Trial>,
-): Promise<void> {
+): Promise<number> {
   let failure: readonly string[] | undefined;
   let fatal: { error: unknown } | undefined;
   let firstDiscard: ProgramError | undefined;
@@ -77,4 +77,5 @@ export async function search<T>(
   }
   if (run.failed)
     throw new KenazError(`${subject} was not tested to the end, as fast-check stopped early. ${replay}`);
+  return run.seed;
 }

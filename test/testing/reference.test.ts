@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { add, ArgumentError, array, entry, f32, i32, loopWhile, max, newConfig, newContext } from "kenaz";
 import { replicate, zip, type Arr, type Context, type F32 } from "kenaz";
 import { checkAgainstReference } from "kenaz/testing";
@@ -94,6 +94,19 @@ describe("floats", () => {
     );
   });
 
+  test.each<[string, (xs: Arr<F32>) => Arr<F32>]>([
+    ["the size of a result", (xs) => xs.filter((x) => x.div(3).mul(3).lt(x))],
+    ["infinite or NaN", (xs) => xs.map((x) => x.add(1).sub(x.add(1).add(0)).sqrt())],
+  ])("where rounding decides %s, the check says that it could not judge", async (reason, body) => {
+    const other = running(onFloats((xs) => body(xs).map((x) => x.add(1000))));
+    const onUnjudged = (message: string) => {
+      throw new Error(message);
+    };
+    const parameters = [fc.constant(Float32Array.from({ length: 20 }, (_, i) => i / 7))] as const;
+    const check = checkAgainstReference(other, onFloats(body), { seed, numRuns: 2, parameters, onUnjudged });
+    await expect(check).rejects.toThrow(new RegExp(`2 of 2 runs that could not be judged[^]*${reason}`));
+  });
+
   test("the tolerance can be widened, or made exact", async () => {
     const [off, regrouped] = [running(onFloats((xs) => sum(xs).mul(1.001))), running(onFloats(backwards))];
     await expect(
@@ -119,11 +132,12 @@ describe("floats", () => {
 });
 
 describe("laws", () => {
+  const vouched = { associative: true };
   const failureOf = (body: (xs: Arr<F32>) => object) =>
     messageOf(checkAgainstReference(reference, onFloats(body), { seed }));
 
   test("a broken one is found even where the results agree, with the operator's line", async () => {
-    expect(await failureOf((xs) => xs.scan((a, b) => a.sub(b), 0))).toMatch(
+    expect(await failureOf((xs) => xs.scan((a, b) => a.sub(b), 0, vouched))).toMatch(
       /scan at .*reference.test.ts:\d+ .*not (associative|neutral)/,
     );
     expect(await failureOf((xs) => xs.reduce(max, 0))).toContain("not neutral");
@@ -137,10 +151,20 @@ describe("laws", () => {
         0,
         xs.map(() => i32(0)),
         xs,
+        vouched,
       );
     expect(await failureOf((xs) => xs.reduce(first, 0))).toBe("passed");
-    expect(await failureOf((xs) => xs.reduce(first, 0, { commutative: true }))).toContain("not commutative");
+    expect(await failureOf((xs) => xs.reduce(first, 0, { ...vouched, commutative: true }))).toContain(
+      "not commutative",
+    );
     expect(await failureOf(bins)).toContain("not commutative");
+  });
+
+  test("none is required of a fold that tracing put in order", async () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    expect(await failureOf((xs) => xs.scan((a, b) => a.sub(b), 0))).toBe("passed");
+    expect(warn.mock.calls).toEqual([[expect.stringContaining("from left to right")]]);
   });
 
   test("they need hold only on the elements that the operator meets", async () => {
@@ -181,6 +205,9 @@ test("misuse is refused, and not taken for a counterexample", async () => {
     () => checkAgainstReference(prefix as never, prefix),
     () => checkAgainstReference(reference, add as never),
     () => checkAgainstReference(reference, prefix, { numRuns: 0 }),
+    () => checkAgainstReference(reference, prefix, { onUnjudged: "fail" as never }),
+    () => checkAgainstReference(reference, prefix, new Map() as never),
+    () => checkAgainstReference(reference, prefix, {}, {}),
     () => checkAgainstReference(reference, prefix, { parameters: [fc.string() as never] }),
   ]) {
     await expect(check()).rejects.toThrow(ArgumentError);
@@ -211,8 +238,29 @@ describe("products of floats", () => {
 
   test("pass though regrouping them underflows or overflows", async () => {
     const ctx = newContext(newConfig({ backend: "cpu" }));
-    expect(await messageOf(checkAgainstReference(ctx, products, { seed }))).toBe("passed");
-    await ctx.free();
+    onTestFinished(() => ctx.free());
+    const options = { seed: 5, onUnjudged: () => {} };
+    expect(await messageOf(checkAgainstReference(ctx, products, options))).toBe("passed");
+  });
+
+  test("are not judged then, and one warning says so", async () => {
+    const product = (xs: Arr<F32>) => xs.reduce((a, b) => a.mul(b), 1);
+    const regrouped = running(onFloats((xs) => product(xs.reverse())));
+    const options = {
+      seed,
+      numRuns: 3,
+      parameters: [fc.constant(Float32Array.from({ length: 13 }, (_, i) => (i < 6 ? 1e-6 : 1e6)))] as const,
+    };
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    expect(await messageOf(checkAgainstReference(regrouped, onFloats(product), options))).toBe("passed");
+    expect(warn.mock.calls).toEqual([
+      [
+        expect.stringMatching(
+          /"floats" .* 3 of 3 runs that could not be judged[^]*product of floats[^]*seed: 1/,
+        ),
+      ],
+    ]);
   });
 
   test("still fail where they are wrong", async () => {
