@@ -1,8 +1,11 @@
 // The options that describe generated data, shared by dataset, bench and autotune.
 
+import { ArgumentError } from "../index.js";
 import { readValues, type DataValue } from "../io/index.js";
-import { parseType } from "../io/value.js";
+import { DATA_LIMIT, MAX_DATA_BYTES } from "../io/limit.js";
+import { formatType, parseType, type DataType } from "../io/value.js";
 import { BYTES, type ScalarName } from "../ir/scalars.js";
+import { elementsIn } from "../values/index.js";
 import { UsageError } from "./failures.js";
 import type { CommandLine, Option, Setting } from "./options.js";
 import { randomValue, type Bounds } from "./random.js";
@@ -49,9 +52,22 @@ export function settingFor(
 
 const namesType = (text: string): boolean => /^(\s*\[[\d\s]*\])*\s*(?!true|false)[a-z]\w*\s*$/.test(text);
 
+const bytesIn = ({ type, shape }: DataType): number =>
+  elementsIn(shape.map((size) => size ?? 0)) * BYTES[type];
+
+/** The values are all in memory at once, and no command would read more of them back. */
+function checkTotalSize(types: readonly DataType[]): void {
+  const size = types.reduce((sum, type) => sum + bytesIn(type), 0);
+  if (size <= MAX_DATA_BYTES) return;
+  const wanted = types.map(formatType).join(" and ");
+  throw new ArgumentError(`Cannot generate ${wanted}: ${size} bytes are past ${DATA_LIMIT}.`);
+}
+
 /** One value for each of `requests`, which are settings of `line`. */
 export function generateValues(line: CommandLine, requests: readonly Setting[]): DataValue[] {
   const seed = line.integer("seed", 0) ?? 1;
+  const texts = requests.map(({ value }) => value);
+  checkTotalSize(texts.filter(namesType).map(parseType));
   return requests.map((request, stream) => {
     if (!namesType(request.value)) return givenValue(request.value);
     const wanted = parseType(request.value);

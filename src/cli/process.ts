@@ -3,9 +3,9 @@
 import { Console } from "node:console";
 import { fstatSync, readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { buffer } from "node:stream/consumers";
 import { runCommand } from "./dispatch.js";
 import { describeFailure } from "./failures.js";
+import { checkSize, readStream } from "./files.js";
 import { BREAK, type Host, type LineReader } from "./host.js";
 import { importProgram } from "./loader/import.js";
 
@@ -43,7 +43,9 @@ function processHost(hooksUrl: string): Host {
   return {
     async readInput() {
       if (process.stdin.isTTY) console.error("Reading values from the terminal. End them with Ctrl-D.");
-      return fstatSync(STDIN).isFile() ? readFileSync(STDIN) : buffer(process.stdin);
+      const stats = fstatSync(STDIN);
+      checkSize(stats.size);
+      return stats.isFile() ? readFileSync(STDIN) : readStream(process.stdin);
     },
     openLines,
     write: (data) => new Promise((resolve) => process.stdout.write(data, () => resolve())),

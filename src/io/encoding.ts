@@ -2,6 +2,7 @@
 
 import { ArgumentError } from "../errors.js";
 import { decodeBytes, encodeUtf8 } from "../text.js";
+import { gunzip, startsGzip } from "./archive/gzip.js";
 
 /** The contents of a file: its bytes, or its text. */
 export type FileContents = string | ArrayBufferLike | ArrayBufferView;
@@ -62,10 +63,12 @@ export function decodeWide(bytes: Uint8Array, name: string): string | undefined 
 
 /**
  * The text of a file in UTF-8, UTF-16 or UTF-32, with no byte-order mark and with `\n` ending its lines.
+ * The file may be compressed with gzip.
  * Read a tuning file through it: `config.loadTuning(decodeText(bytes))`. Errors call the file `name`.
  */
 export function decodeText(input: FileContents, name: string = "The input"): string {
-  const bytes = bytesOf(input);
+  const given = bytesOf(input);
+  const bytes = startsGzip(given) ? gunzip(given, name) : given;
   const text = decodeWide(bytes, name) ?? decodeBytes(bytes);
   const whole = text.endsWith(String.fromCharCode(END_MARK)) ? text.slice(0, -1) : text;
   return whole.replaceAll("\ufeff", "").replace(/\r\n?/g, "\n");

@@ -7,7 +7,7 @@ import { TYPED_ARRAYS, type ScalarValue, type TypedArray } from "../ir/scalars.j
 import type { Schema } from "../ir/signature.js";
 import { definitionOf } from "../runtime/calls/definition.js";
 import type { FileContents } from "./encoding.js";
-import { readTyped, type ReadOptions } from "./read.js";
+import { readTyped, type ReadOptions, type RecordPlace } from "./read.js";
 import type { DataType, DataValue } from "./value.js";
 
 const OFFSETS: Schema = { kind: "scalar", type: "i32" };
@@ -27,6 +27,18 @@ function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
     case "record":
       return schema.items.flatMap((item) => dataTypes(item, outer));
   }
+}
+
+/** The records in `schema` whose fields are one value each, given that its own values begin at `start`. */
+function recordPlaces(schema: Schema, start: number): RecordPlace[] {
+  if (schema.kind === "scalar") return [];
+  if (schema.kind === "array") return recordPlaces(schema.element, start);
+  if (schema.kind === "ragged") return recordPlaces(schema.element, start + 1);
+  const counts = schema.items.map((item) => dataTypes(item).length);
+  if (schema.kind === "record" && counts.every((count) => count === 1))
+    return [{ start, fields: schema.names }];
+  const startOf = (item: number): number => counts.slice(0, item).reduce((sum, count) => sum + count, start);
+  return schema.items.flatMap((item, i) => recordPlaces(item, startOf(i)));
 }
 
 function leafOf(value: DataValue): Leaf {
@@ -70,7 +82,7 @@ export function readArguments<P extends unknown[], R>(
   options: ReadOptions = {},
 ): { [K in keyof P]: Host<P[K]> } {
   const parameters: Schema = { kind: "tuple", items: definitionOf(entry).parameters };
-  const values = readTyped(input, dataTypes(parameters), options);
+  const values = readTyped(input, dataTypes(parameters), options, recordPlaces(parameters, 0));
   return assembleOutput(parameters, values.map(leafOf)) as { [K in keyof P]: Host<P[K]> };
 }
 

@@ -1,7 +1,7 @@
 // Every spelling of a scalar in the text format, and what is wrong with those that are refused.
 
 import { integerRange } from "../ir/evaluate.js";
-import { isBigInt, isFloat, type IntName, type ScalarName } from "../ir/scalars.js";
+import { isBigInt, isFloat, isInteger, type IntName, type ScalarName } from "../ir/scalars.js";
 import { quote, type Source } from "./source.js";
 import { isScalarName, unknownType } from "./value.js";
 
@@ -9,7 +9,7 @@ import { isScalarName, unknownType } from "./value.js";
 const LONGEST_LITERAL = 4096;
 
 const SPECIAL = /^([+-]?)(f16|f32|f64)\.(inf|nan)$/;
-const PREFIXED = /^([+-]?)(0x[\da-f]+|0b[01]+)([iu]\d+)?$/i;
+const PREFIXED = /^([+-]?)(0x[\da-f]+|0b[01]+)([iuf]\d+)?$/i;
 const DECIMAL = /^([+-]?)((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)([iuf]\d+)?$/;
 
 interface Literal {
@@ -62,16 +62,25 @@ export function readLiteral(source: Source, type: ScalarName): number | bigint {
   let value: number | bigint;
   if (type === "bool") value = literal.form === "bool" ? Number(word === "true") : refuse("is not a bool");
   else value = isFloat(type) ? floatOf(literal, type, refuse) : integerOf(literal, type, refuse);
+  if (isOctal(literal, type)) {
+    source.warn(
+      () => `${quote(word)} is read as ${value}: a leading zero means octal. For decimal, drop the zero`,
+    );
+  }
   source.at += word.length;
   return value;
 }
 
 type Refuse = (problem: string) => never;
 
-function integerOf({ form, negative, body }: Literal, type: IntName, refuse: Refuse): number | bigint {
+/** Futhark's executables take a leading zero as octal, for every integer type but u64. */
+const isOctal = ({ body }: Literal, type: ScalarName): boolean =>
+  isInteger(type) && type !== "u64" && /^0\d/.test(body);
+
+function integerOf(literal: Literal, type: IntName, refuse: Refuse): number | bigint {
+  const { form, negative, body } = literal;
   if (form === "fraction") refuse(`is a float, but ${type} is expected`);
-  // Futhark's executables take a leading zero as octal, for every type but u64.
-  const octal = type !== "u64" && /^0\d/.test(body);
+  const octal = isOctal(literal, type);
   if (octal && /[89]/.test(body)) refuse("is not octal, as its leading zero says");
   const magnitude = BigInt(octal ? `0o${body}` : body);
   const value = negative ? -magnitude : magnitude;
@@ -81,9 +90,11 @@ function integerOf({ form, negative, body }: Literal, type: IntName, refuse: Ref
 }
 
 function floatOf({ form, negative, body }: Literal, type: ScalarName, refuse: Refuse): number {
-  if (form === "prefixed") refuse(`is an integer in another base, but ${type} is expected`);
+  if (form === "prefixed" && /f(32|64)$/.test(body))
+    refuse("may end in a suffix or in digits: write it in decimal");
   if (form === "special") return body === "nan" ? NaN : negative ? -Infinity : Infinity;
-  const magnitude = type === "f32" ? nearestF32(body) : Number(body);
+  const decimal = form === "prefixed" ? String(BigInt(body)) : body;
+  const magnitude = type === "f32" ? nearestF32(decimal) : Number(decimal);
   if (magnitude === Infinity) refuse(`is out of range for ${type}`);
   return negative ? -magnitude : magnitude;
 }

@@ -26,18 +26,17 @@ export function readPacked(source: Source, type: ScalarName, shape: number[]): D
   const problem = shapeProblem(shape);
   if (problem) source.fail(problem);
   const bytes = source.bytes.slice(source.at, source.at + length);
-  if (type === "bool") checkBools(source, bytes);
+  if (type === "bool") normaliseBools(bytes);
   source.at += length;
   return { type, shape, data: new TYPED_ARRAYS[type](bytes.buffer) };
 }
 
-function checkBools(source: Source, bytes: Uint8Array): void {
+/** Any byte but 0 is true in a file, as 255 is in a mask from an image. Programs need it to be 1. */
+function normaliseBools(bytes: Uint8Array): void {
   const words = new Uint32Array(bytes.buffer, 0, Math.floor(bytes.length / 4));
   let clean = 0;
   while (clean < words.length && (words[clean] & 0xfefefefe) === 0) clean++;
-  for (let i = clean * 4; i < bytes.length; i++) {
-    if (bytes[i] > 1) source.fail(`a bool must be the byte 0 or 1, but this is ${bytes[i]}`, source.at + i);
-  }
+  for (let i = clean * 4; i < bytes.length; i++) bytes[i] &&= 1;
 }
 
 /** The header, then the value's elements. */

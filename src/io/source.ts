@@ -29,6 +29,7 @@ export class Source {
   inArray: boolean = false;
   /** Which value is being read, for errors: from 1, or 0 for none. */
   ordinal: number = 0;
+  private warned: boolean = false;
 
   constructor(
     input: FileContents,
@@ -81,14 +82,24 @@ export class Source {
   }
 
   fail(cause: string, at: number = this.at): never {
-    const place = this.countsLines ? this.lineAndColumn(at) : `byte ${at}`;
-    const subject = this.ordinal > 0 ? `, in value ${this.ordinal}` : "";
-    throw new ArgumentError(`${this.name}, ${place}${subject}: ${cause}.`);
+    throw new ArgumentError(this.message(cause, at));
+  }
+
+  /** Only the first warning is given, as a file may have the same cause in every number. */
+  warn(cause: () => string): void {
+    if (!this.warned) console.warn(`kenaz: ${this.message(cause(), this.at)}`);
+    this.warned = true;
   }
 
   unexpected(wanted: string): never {
     if (this.remaining === 0) this.fail(`the input ends too soon: expected ${wanted}`);
     this.fail(`expected ${wanted}, but found ${this.describeNext()}`);
+  }
+
+  private message(cause: string, at: number): string {
+    const place = this.countsLines ? this.lineAndColumn(at) : `byte ${at}`;
+    const subject = this.ordinal > 0 ? `, in value ${this.ordinal}` : "";
+    return `${this.name}, ${place}${subject}: ${cause}.`;
   }
 
   private describeNext(): string {

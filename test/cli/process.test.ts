@@ -1,7 +1,7 @@
 // The executable itself, installed as a package, on plain Node.
 
 import { spawnSync } from "node:child_process";
-import { mkdirSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, truncateSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { scratchFiles } from "./command.js";
 import { install } from "./install.js";
@@ -78,6 +78,15 @@ test("without sucrase, runs JavaScript and says what TypeScript needs", () => {
 
 test("reads a prompt's lines from a pipe", () => {
   expect(spawn(["repl"], "const xs = iota(2)\r\nxs.map((x) => x.add(1).mul(2))")).toEqual(DOUBLED);
+});
+
+test("refuses 3 GiB on standard input", () => {
+  truncateSync(file("huge.in", ""), 3 * 2 ** 30);
+  const input = openSync(file("huge.in"), "r");
+  const { status, stderr } = spawnSync(process.execPath, [executable, "dataset"], { stdio: [input] });
+  closeSync(input);
+  expect(status).toBe(1);
+  expect(String(stderr)).toContain("standard input: its 3221225472 bytes are past the limit of 2 GiB");
 });
 
 test("knows its version", () => expect(spawn(["--version"]).stdout).toMatch(/^\d+\.\d+\.\d+\n$/));

@@ -33,6 +33,13 @@ test.each([writeBinary, writeNpy])("every cut of what %o wrote is refused", (wri
   }
 });
 
+test.each([writeBinary, writeNpy])("in what %o wrote, any byte but 0 is true", (write) => {
+  const bytes = write(value("bool", [9], Array(9).fill(0)));
+  bytes.set([1, 0, 0, 1, 0, 255, 2, 0, 128], bytes.length - 9);
+  expect(readValues(bytes)).toEqual([value("bool", [9], [1, 0, 0, 1, 0, 1, 1, 0, 1])]);
+  expect(bytes.at(-1)).toBe(128);
+});
+
 describe("Futhark's binary format", () => {
   test("is laid out as published", () => {
     const bytes = latin1(`b\x02\x02 i16${size(1n)}${size(2n)}\x01\x00\xfe\xff`);
@@ -52,7 +59,6 @@ describe("Futhark's binary format", () => {
     ["b\x01\x00 i32\0\0\0\0", "byte 1, in value 1: the binary format has version 1, not 2"],
     ["b\x02\x00 f16\0\0", 'byte 3, in value 1: the element type "f16" is not one of'],
     ["b\x02\xff i32", "255 dimensions are past the limit of 64"],
-    [`b\x02\x01bool${size(6n)}\0\0\0\0\x01\x02`, "byte 20, in value 1: a bool must be the byte 0 or 1"],
     [`b\x02\x01 f64${size(2n ** 30n)}abc`, "claims 8589934592 bytes of data, but only 3 follow"],
     [`b\x02\x02  u8${size(2n ** 32n)}${size(2n ** 32n)}`, "but only 0 follow"],
     [`b\x02\x40  u8${size(2n ** 64n - 1n).repeat(64)}`, "but only 0 follow"],

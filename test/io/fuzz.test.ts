@@ -2,12 +2,15 @@
 
 import fc from "fast-check";
 import { readValues, writeBinary, writeNpy, writeText, type DataValue } from "kenaz/io";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { ArgumentError } from "../../src/errors.js";
 import { inferType, readLiteral } from "../../src/io/literal.js";
 import { scalarReader, typeOfNext } from "../../src/io/scalar-reader.js";
 import { Source } from "../../src/io/source.js";
 import { anyValue, plain, TYPES, typeOf } from "./values.js";
+
+// Random digits often have a leading zero, which is warned of.
+vi.spyOn(console, "warn").mockImplementation(() => {});
 
 const numRuns = Number(process.env.KENAZ_FUZZ_RUNS ?? 3000);
 

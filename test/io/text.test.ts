@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { decodeText, readValues, writeText } from "kenaz/io";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ArgumentError } from "../../src/errors.js";
 import { anyValue, plain, SAVED, typeOf, value } from "./values.js";
 
@@ -73,7 +73,10 @@ describe("reading", () => {
     ["0xFFu8", "u8", 255],
     ["-0x80", "i8", -128],
     ["0b101", "i16", 5],
-    ["010", "i32", 8],
+    ["-0B1_01i64", "i64", -5n],
+    ["0b101", "f64", 5],
+    ["-0b11f32", "f32", -3],
+    ["0x1000001000000001", "f32", 2 ** 60 + 2 ** 37],
     ["010", "u64", 10n],
     ["+7", "i64", 7n],
     ["9007199254740993", "i64", 9007199254740993n],
@@ -83,6 +86,17 @@ describe("reading", () => {
     ["-f64.inf--no more", "f64", -Infinity],
     ["2--two", "i32", 2],
   ])("takes %s as %s", (text, type, expected) => expect(scalar(text, type)).toBe(expected));
+
+  test("takes a leading zero as octal, and warns once for each input", () => {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    read("0 010 010 0x10", "i32", "u64", "f32", "i32");
+    expect(warn).not.toHaveBeenCalled();
+    expect(read("[1,\n-010, 011]")[0].data).toEqual([1, -8, 9]);
+    expect(warn.mock.calls).toEqual([
+      [expect.stringMatching(/line 2, column 1.*"-010" is read as -8.*octal/)],
+    ]);
+  });
 
   test("takes bare numbers as i32 and f64 where no type is asked for", () => {
     expect(readValues("1 2.0 [1e3, 4] true").map(typeOf)).toEqual(["i32", "f64", "[2]f64", "bool"]);
@@ -133,6 +147,8 @@ describe("errors give the position and the cause", () => {
     ["2147483648", [], '"2147483648" is out of range for i32'],
     ["1e39", ["f32"], '"1e39" is out of range for f32'],
     ["09", ["i32"], '"09" is not octal'],
+    ["0x1f32", ["f32"], "may end in a suffix or in digits"],
+    ["0b12", ["i32"], 'but found "0b12"'],
     ["1", ["bool"], '"1" is not a bool'],
     ["true", ["f32"], '"true" has type bool'],
     ["NaN", ["f32"], "spelt as in f32.nan"],

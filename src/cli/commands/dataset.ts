@@ -31,7 +31,11 @@ export const dataset: Command = {
     { name: "npy", help: "Write NumPy's .npy format." },
     { name: "type", letter: "t", help: "Write each value's type in its place." },
     { name: "input", letter: "i", value: "FILE", help: "Convert this file, not standard input." },
-    { name: "as", value: "TYPE", help: "The type of the next value to convert, for numbers with no suffix." },
+    {
+      name: "as",
+      value: "TYPE",
+      help: "The type of the next value to convert, for bare numbers and NumPy arrays.",
+    },
     ...GENERATE_OPTIONS,
   ],
   example: "kenaz dataset -b --f32-bounds=-1:1 -g '[1000][3]f32' > points.in",
