@@ -1,6 +1,6 @@
 // Futhark's binary format: "b", the version, the rank, the type in four characters, the sizes, the elements.
 
-import { headerBytes, readPacked, takeHeader, writePacked } from "./packed.js";
+import { headerBytes, readElements, takeHeader, writeElements } from "./raw-elements.js";
 import { code, IN_WORD, type Source } from "./source.js";
 import { checkValue, isScalarName, MAX_RANK, unknownType, type DataValue } from "./value.js";
 
@@ -24,7 +24,7 @@ export function readBinaryValue(source: Source): DataValue {
   if (!isScalarName(type)) return source.fail(unknownType(type), start + 3);
   const sizes = takeHeader(source, rank * SIZE_LENGTH);
   const shape = Array.from({ length: rank }, (_, i) => Number(sizes.getBigUint64(i * SIZE_LENGTH, true)));
-  return readPacked(source, type, shape);
+  return readElements(source, type, shape);
 }
 
 /** A value in Futhark's binary format. */
@@ -35,5 +35,5 @@ export function writeBinary(value: DataValue): Uint8Array<ArrayBuffer> {
   header.set(headerBytes(MARK + String.fromCharCode(VERSION, shape.length) + type.padStart(4)));
   const sizes = new DataView(header.buffer, FIXED_LENGTH);
   shape.forEach((size, i) => sizes.setBigUint64(i * SIZE_LENGTH, BigInt(size), true));
-  return writePacked(header, value);
+  return writeElements(header, value);
 }

@@ -2,7 +2,7 @@
 
 import { BYTES, type ScalarName } from "../ir/scalars.js";
 import { bytesOf } from "./encoding.js";
-import { headerBytes, readPacked, takeHeader, writePacked } from "./packed.js";
+import { headerBytes, readElements, takeHeader, writeElements } from "./raw-elements.js";
 import { quote, type Source } from "./source.js";
 import { checkValue, isScalarName, type DataValue } from "./value.js";
 
@@ -30,7 +30,7 @@ export function readNpyValue(source: Source): DataValue {
   const type =
     typeOf(dtype) ??
     source.fail(`the dtype ${quote(dtype)} is not bool, an integer, float32 or float64`, start);
-  const value = readPacked(source, type, (sizes.match(/\d+/g) ?? []).map(Number));
+  const value = readElements(source, type, (sizes.match(/\d+/g) ?? []).map(Number));
   if (dtype.startsWith(">")) swapBytes(value);
   return columnMajor ? toRowMajor(value) : value;
 }
@@ -84,5 +84,5 @@ export function writeNpy(value: DataValue): Uint8Array<ArrayBuffer> {
   const padding = " ".repeat(ALIGNMENT - ((PREFIX_LENGTH + fields.length + 1) % ALIGNMENT));
   const header = `${fields}${padding}\n`;
   const prefix = MARK + String.fromCharCode(1, 0, header.length & 0xff, header.length >> 8);
-  return writePacked(headerBytes(prefix + header), value);
+  return writeElements(headerBytes(prefix + header), value);
 }

@@ -128,13 +128,13 @@ function fitsShape(value: DataValue, { shape }: DataType): boolean {
 }
 
 function readValue(source: Source, expected: DataType | undefined): DataValue {
-  const readPackedValue = startsBinary(source)
+  const readWithHeader = startsBinary(source)
     ? readBinaryValue
     : startsNpy(source)
       ? readNpyValue
       : undefined;
-  if (!readPackedValue) return readTextValue(source, expected);
+  if (!readWithHeader) return readTextValue(source, expected);
   if (source.recoded) source.fail("a binary value has been spoilt by conversion to text: pass its own bytes");
   source.countsLines = false;
-  return readPackedValue(source);
+  return readWithHeader(source);
 }

@@ -1,4 +1,4 @@
-// The packed little-endian elements that follow a header, in Futhark's binary format and in NumPy's.
+// The raw little-endian elements that follow a header, in Futhark's binary format and in NumPy's.
 
 import { elementsIn } from "../values/index.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName } from "../ir/scalars.js";
@@ -17,7 +17,7 @@ export function takeHeader(source: Source, length: number): DataView {
 }
 
 /** Copies the elements out, once it is known that they are all there. */
-export function readPacked(source: Source, type: ScalarName, shape: number[]): DataValue {
+export function readElements(source: Source, type: ScalarName, shape: number[]): DataValue {
   const length = elementsIn(shape) * BYTES[type];
   if (length > source.remaining) {
     const claim = `the header of ${formatType({ type, shape })} claims ${length} bytes of data`;
@@ -40,7 +40,7 @@ function normaliseBools(bytes: Uint8Array): void {
 }
 
 /** The header, then the value's elements. */
-export function writePacked(header: Uint8Array, { type, data }: DataValue): Uint8Array<ArrayBuffer> {
+export function writeElements(header: Uint8Array, { type, data }: DataValue): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(header.length + data.byteLength);
   bytes.set(header);
   bytes.set(bytesOf(data), header.length);
