@@ -63,6 +63,14 @@ export function openFile(input: FileContents, inputName: string): Source {
   return new Source(contents, name);
 }
 
+function openMember({ path, bytes }: ZipFile, archiveName: string): Part {
+  const source = plainSource(bytes, `${archiveName} (${JSON.stringify(path)})`);
+  const key = path.replace(/\.npy$/, "");
+  // Read as text, it would have no values, and the arrays after it would each move up a place.
+  if (key !== path && source.peek() < 0) source.fail("this .npy file is empty", 0);
+  return { source, key };
+}
+
 /** The parts of the input, in the order in which their values count. An archive may have none. */
 export function openParts(input: FileContents, inputName: string): Part[] {
   const { contents, name } = expand(input, inputName);
@@ -70,8 +78,5 @@ export function openParts(input: FileContents, inputName: string): Part[] {
     return [{ source: plainSource(contents, name) }];
   }
   const files = unzip(bytesOf(contents), name).filter(({ path }) => !NOT_DATA.test(path));
-  return inCallOrder(files).map(({ path, bytes }) => ({
-    source: plainSource(bytes, `${name} (${JSON.stringify(path)})`),
-    key: path.replace(/\.npy$/, ""),
-  }));
+  return inCallOrder(files).map((file) => openMember(file, name));
 }

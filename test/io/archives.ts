@@ -9,10 +9,10 @@ export const sample = (name: string) => readFileSync(new URL(`samples/${name}.np
 const words = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer);
 const halves = (...values: number[]) => Buffer.from(Uint16Array.from(values).buffer);
 
-/** A deflated zip archive. `listed` overrides what its directory says of each file. */
+/** A deflated zip archive. `listed` overrides what its directory says of each file, or leaves one out. */
 export function zip(
   files: Record<string, string | Uint8Array>,
-  listed: { size?: number; method?: number; flags?: number } = {},
+  listed: { size?: number; method?: number; flags?: number; without?: string } = {},
 ): Buffer {
   let body = Buffer.alloc(0);
   let directory = Buffer.alloc(0);
@@ -27,10 +27,10 @@ export function zip(
       halves(path.length, 0),
     ];
     const entry = [words(0x02014b50), halves(20), ...fields, halves(0, 0, 0), words(0, body.length), path];
-    directory = Buffer.concat([directory, ...entry]);
+    if (name !== listed.without) directory = Buffer.concat([directory, ...entry]);
     body = Buffer.concat([body, words(0x04034b50), ...fields, path, packed]);
   }
-  const count = Object.keys(files).length;
+  const count = Object.keys(files).filter((name) => name !== listed.without).length;
   const end = [
     words(0x06054b50),
     halves(0, 0, count, count),

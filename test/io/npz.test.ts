@@ -71,6 +71,35 @@ test("a zipped folder of data files is read, without what macOS adds", () => {
   expect(readValues(archive).map(writeText)).toEqual(["1i32", "2i32"]);
 });
 
+describe("no array is dropped in silence", () => {
+  const files = { "a.npy": number(1), "b.npy": number(2), "c.npy": number(3) };
+
+  test.each(Object.keys(files))("when the directory leaves out %s", (without) => {
+    expect(() => readValues(zip(files, { without }))).toThrow("data that its directory does not list");
+  });
+
+  test("when the directory's count is wrong", () => {
+    const archive = zip(files);
+    archive.writeUInt16LE(4, archive.length - 12);
+    expect(() => readValues(archive)).toThrow("its directory lists 3 of 4 files");
+  });
+
+  test("when the directory renames it to what is skipped", () => {
+    const archive = zip(files);
+    archive.write("b.np/", archive.lastIndexOf("b.npy"));
+    expect(() => readValues(archive)).toThrow("has another name in its header");
+  });
+
+  test("when two have one name", () => {
+    const archive = Buffer.from(zip(files).toString("latin1").replaceAll("b.npy", "a.npy"), "latin1");
+    expect(() => readValues(archive)).toThrow('more than one file named "a.npy"');
+  });
+
+  test("when its file is empty", () => {
+    expect(() => readValues(zip({ ...files, "b.npy": "" }))).toThrow("this .npy file is empty");
+  });
+});
+
 test.each([
   [zip({ "x.npy": number(1), "y.npy": number(2) }), 'a.npz ("y.npy"), line 1, column 1: too many values'],
   [zip({}), "too few values"],

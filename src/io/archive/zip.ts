@@ -8,6 +8,7 @@ import { Cursor } from "./cursor.js";
 import { Inflater } from "./inflate.js";
 
 const FILE_HEADER = 0x04034b50;
+const FILE_HEADER_LENGTH = 30;
 const DIRECTORY_ENTRY = 0x02014b50;
 const END = 0x06054b50;
 const END_LENGTH = 22;
@@ -38,6 +39,12 @@ interface Listing {
   readonly packedSize: number;
   readonly size: number;
   readonly offset: number;
+}
+
+/** Where a file lies in the archive, from its header to the end of its data. */
+interface Span {
+  readonly start: number;
+  readonly end: number;
 }
 
 export function startsZip(bytes: Uint8Array): boolean {
@@ -111,7 +118,7 @@ function readListing(input: Cursor): Listing {
   return { path, flags, method, checksum, packedSize, size, offset };
 }
 
-function readDirectory(input: Cursor): Listing[] {
+function readDirectory(input: Cursor): { start: number; listings: Listing[] } {
   const { start, end, count } = findDirectory(input);
   const listings: Listing[] = [];
   for (input.at = start; input.at < end;) listings.push(readListing(input));
@@ -121,9 +128,30 @@ function readDirectory(input: Cursor): Listing[] {
   input.at = start;
   if (size > MAX_DATA_BYTES) input.fail(`the archive expands to ${size} bytes, past ${DATA_LIMIT}`);
   if (packedSize > start) input.damaged("its files claim more bytes than it has");
-  return listings;
+  return { start, listings };
 }
 
+/** Appending to an archive adds a second file of the same name, and tools disagree on which one counts. */
+function checkDistinct(input: Cursor, listings: readonly Listing[]): void {
+  const paths = new Set<string>();
+  for (const { path } of listings) {
+    if (paths.has(path)) input.fail(`the archive has more than one file named ${JSON.stringify(path)}`);
+    paths.add(path);
+  }
+}
+
+/** A file's sizes may follow its data, but they take less room than a header. A wider gap is a lost file. */
+function checkNoneUnlisted(input: Cursor, spans: readonly Span[], directoryStart: number): void {
+  const inOrder = [...spans].sort((a, b) => a.start - b.start);
+  input.at = 0;
+  for (const { start, end } of [...inOrder, { start: directoryStart, end: directoryStart }]) {
+    if (start - input.at >= FILE_HEADER_LENGTH)
+      input.damaged("it holds data that its directory does not list");
+    input.at = end;
+  }
+}
+
+/** Leaves the input at the end of the file's data. */
 function extract(input: Cursor, listing: Listing): Uint8Array {
   const { flags, method, size, packedSize, offset } = listing;
   const path = JSON.stringify(listing.path);
@@ -154,5 +182,14 @@ function inflateExactly(input: Cursor, size: number, refuse: () => never): Uint8
 /** The files of an archive, in the order of its directory. Errors call it `name`. */
 export function unzip(bytes: Uint8Array, name: string): ZipFile[] {
   const input = new Cursor(bytes, name, "archive");
-  return readDirectory(input).map((listing) => ({ path: listing.path, bytes: extract(input, listing) }));
+  const { start, listings } = readDirectory(input);
+  checkDistinct(input, listings);
+  const files: ZipFile[] = [];
+  const spans: Span[] = [];
+  for (const listing of listings) {
+    files.push({ path: listing.path, bytes: extract(input, listing) });
+    spans.push({ start: listing.offset, end: input.at });
+  }
+  checkNoneUnlisted(input, spans, start);
+  return files;
 }
