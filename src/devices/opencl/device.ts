@@ -11,6 +11,7 @@ import type { Hardware } from "./hardware.js";
 import { Program, type BuiltKernel } from "./program.js";
 import { Queue } from "./queue.js";
 import { check } from "./status.js";
+import { workaroundsFor, type Workarounds } from "./workarounds.js";
 
 /** PoCL compiles a kernel a second time for a launch of more threads than this, which groups of one never need. */
 const MAX_CPU_THREADS = 65_534;
@@ -29,6 +30,7 @@ export class OpenCLDevice implements Device<Buffer> {
   private readonly cl: OpenCL;
   private readonly queue: Queue;
   private readonly buffers: Buffers;
+  private readonly workarounds: Workarounds;
   private readonly programs: Set<Program> = new Set();
   private closing: Promise<void> | undefined;
 
@@ -43,6 +45,7 @@ export class OpenCLDevice implements Device<Buffer> {
     this.target = hardware.target(options);
     this.identity = hardware.identity;
     this.maxAllocation = hardware.maxAllocation;
+    this.workarounds = workaroundsFor(hardware.platform);
     this.queue = new Queue(this.cl, handle);
     this.buffers = new Buffers(hardware, context, this.queue);
   }
@@ -80,13 +83,14 @@ export class OpenCLDevice implements Device<Buffer> {
   }
 
   print(kernels: readonly Kernel[]): string {
-    return printOpenCL(kernels);
+    return printOpenCL(kernels.map(this.workarounds.rewrite));
   }
 
   async build(request: BuildRequest): Promise<Module> {
     const program: Program = new Program(this.hardware, () => this.programs.delete(program));
+    const options = [...this.workarounds.buildOptions, ...this.options.buildOptions];
     try {
-      await program.build(this.context, request, this.options.buildOptions);
+      await program.build(this.context, request, options);
     } catch (error) {
       program.release();
       throw error;
