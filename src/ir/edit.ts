@@ -1,7 +1,7 @@
 // Changes to IR that keep its variables. They are for restructuring: a rewriter tidies up afterwards.
 
 import { Builder, statement } from "./builder.js";
-import { TRUE, type Atom, type Block, type Stmt, type Var } from "./nodes.js";
+import type { Atom, Block, Stmt, Var } from "./nodes.js";
 
 export const blockOf = (stmts: readonly Stmt[], results: readonly Atom[] = []): Block => ({
   params: [],
@@ -32,11 +32,8 @@ export function withBody<S extends Stmt>(stmt: S, stmts: readonly Stmt[]): S {
   return { ...stmt, blocks: [{ ...stmt.blocks[0], stmts }] };
 }
 
-/** Binds `vars` to `values`, in a statement that every rewriter dissolves. */
-export function alias(vars: readonly Var[], values: readonly Atom[]): Stmt {
-  const branch = blockOf([], values);
-  return statement({ kind: "if", out: vars, args: [TRUE], blocks: [branch, branch] });
-}
+export const alias = (vars: readonly Var[], values: readonly Atom[]): Stmt =>
+  statement({ kind: "alias", out: vars, args: values });
 
 /** The statements that `build` adds, exactly as it adds them. */
 export function built(build: (b: Builder) => void): readonly Stmt[] {

@@ -63,7 +63,7 @@ interface Node<Kind extends string> {
   readonly args: readonly Atom[];
   readonly blocks: readonly Block[];
   readonly buffers: readonly Buffer[];
-  /** The user's `file:line`, where there is one. */
+  /** Where the user wrote it. site.ts has the form. */
   readonly site?: string;
   /** A reason, for `explain`, why this costs more than it looks. */
   readonly limit?: string;
@@ -76,6 +76,8 @@ interface ArrayState {
 
 export type ControlStmt =
   | (Node<"prim"> & { readonly op: Op })
+  /** args: values. Gives them other names. It lets a pass edit code in place, and every rewriter dissolves it. */
+  | Node<"alias">
   /** args: test, then up to four i32 values for the message. Later statements may rely on the test. */
   | (Node<"check"> & { readonly failure: Failure })
   /** args: test. blocks: then, else. The branches of a `version` compute the same, and are built apart. */
@@ -170,17 +172,25 @@ export type ParallelStmt =
   | Node<"place">
   /** As `place`. args: index, ...neutral, ...targets, ...values. blocks: operator, for each scalar of a row. */
   | Node<"combine">
-  /** `compact` into buffers. args: start, limit, flag, ...values. out: the position after the last. */
+  /** `compact` into buffers. args: from, limit, flag, ...values. out: the position after the last. */
   | Node<"pack">
   /**
-   * `combine` into buffers, at any depth and with an index in range. args: start, bins, index, ...neutral,
+   * `combine` into buffers, at any depth and with an index in range. args: from, bins, index, ...neutral,
    * ...values. blocks: operator.
    */
   | Node<"accumulate">;
 
 export type MemoryStmt =
-  /** args: count. buffers: the one that gets new memory, of unknown contents and at least one element. */
-  | Node<"alloc">
+  /**
+   * args: count. buffers: the one that gets new memory, of unknown contents and at least one element. If it is
+   * `forPack`, the count is only the most that the `pack` after it could keep.
+   */
+  | (Node<"alloc"> & { readonly forPack?: boolean })
+  /**
+   * args: count. buffers: arrays that all the rows of a map share. out: where this row's `count` elements start
+   * in them. It stands only between `expand` and `distribute`.
+   */
+  | Node<"region">
   /** args: count. buffers: to, from. `to` gets memory of its own with the first `count` elements. */
   | Node<"copy">
   /** args: count. buffers: to, from. As `copy`, but `from` is dead and gives its memory up. */

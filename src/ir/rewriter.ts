@@ -51,6 +51,7 @@ export class Rewriter<B extends Builder = Builder> {
   stmt(stmt: Stmt): readonly Atom[] {
     const args = this.atoms(stmt.args);
     if (stmt.kind === "prim") return [this.b.prim(stmt.op, stmt.out[0].type, args)];
+    if (stmt.kind === "alias") return args;
     if (stmt.kind === "if" && args[0].kind === "const")
       return this.inline(stmt.blocks[args[0].value ? 0 : 1]);
     const blocks = stmt.blocks.map((block, k) => this.block(block, entranceOf(stmt.kind, args, k)));

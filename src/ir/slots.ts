@@ -20,6 +20,7 @@ const OPERATOR = { params: [0, 2], results: ONE_RUN } as const;
 
 export const SLOT_LAYOUTS: Readonly<Partial<Record<Stmt["kind"], SlotLayout>>> = {
   if: { out: ONE_RUN, args: ALL_FIXED, params: ALL_FIXED, results: ONE_RUN },
+  alias: { out: ONE_RUN, args: ONE_RUN, ...NO_BLOCK },
   loop: { out: ONE_RUN, args: [1, 1], params: [1, 1], results: ONE_RUN },
   repeat: { out: ONE_RUN, args: ONE_RUN, params: ONE_RUN, results: [1, 1] },
   guard: { out: ONE_RUN, args: ONE_RUN, params: ALL_FIXED, results: ONE_RUN },
@@ -60,47 +61,65 @@ const SINKS: ReadonlySet<Stmt["kind"]> = new Set([
 
 export const isSink = (stmt: Stmt): boolean => SINKS.has(stmt.kind);
 
-/** A sink's arguments by name. Those that its kind lacks are empty. */
-export interface SinkParts {
-  /** The entries before the runs, as nodes.ts lists them. */
-  readonly head: readonly Atom[];
-  readonly start: readonly Atom[];
-  readonly neutral: readonly Atom[];
-  readonly targets: readonly Atom[];
-  readonly values: readonly Atom[];
-  readonly operator: Block;
-}
-
+/** The arguments that a statement has one of. nodes.ts says what each means for each kind. */
+type SingleName = "count" | "flags" | "indices" | "flag" | "index" | "from" | "limit" | "bins";
+/** The arguments that it has one of for each slot. */
 type RunName = "start" | "neutral" | "targets" | "values";
-const SINK_ARGS: Readonly<Partial<Record<Stmt["kind"], readonly [head: number, ...runs: RunName[]]>>> = {
-  fold: [0, "neutral", "values"],
-  prefix: [0, "start", "neutral", "values"],
-  collect: [0, "values"],
-  compact: [1, "values"],
-  place: [1, "targets", "values"],
-  combine: [1, "neutral", "targets", "values"],
-  pack: [3, "values"],
-  accumulate: [3, "neutral", "values"],
-  reduce: [1, "neutral", "values"],
-  scan: [1, "neutral", "values"],
-  filter: [2, "values"],
-  scatter: [2, "targets", "values"],
-  reduceByIndex: [2, "neutral", "targets", "values"],
+
+/** A sink's arguments by name. A run that its kind lacks is empty, and a single one is undefined. */
+export type SinkParts = Readonly<
+  Record<SingleName, Atom> & Record<RunName, readonly Atom[]> & { operator: Block }
+>;
+
+type ArgNames = readonly [singles: readonly SingleName[], runs: readonly RunName[]];
+
+const SINK_ARGS: Readonly<Partial<Record<Stmt["kind"], ArgNames>>> = {
+  fold: [[], ["neutral", "values"]],
+  prefix: [[], ["start", "neutral", "values"]],
+  collect: [[], ["values"]],
+  compact: [["flag"], ["values"]],
+  place: [["index"], ["targets", "values"]],
+  combine: [["index"], ["neutral", "targets", "values"]],
+  pack: [["from", "limit", "flag"], ["values"]],
+  accumulate: [
+    ["from", "bins", "index"],
+    ["neutral", "values"],
+  ],
+  reduce: [["count"], ["neutral", "values"]],
+  scan: [["count"], ["neutral", "values"]],
+  filter: [["count", "flags"], ["values"]],
+  scatter: [
+    ["count", "indices"],
+    ["targets", "values"],
+  ],
+  reduceByIndex: [
+    ["count", "indices"],
+    ["neutral", "targets", "values"],
+  ],
 };
+
+const argNamesOf = ({ kind }: Stmt): ArgNames => SINK_ARGS[kind] ?? [[], []];
 
 /** Of a sink or a combinator. `args` may be the statement's own, rewritten. */
 export function partsOf(stmt: Stmt, args: readonly Atom[] = stmt.args): SinkParts {
-  const [head, ...names] = SINK_ARGS[stmt.kind] ?? [args.length];
-  const runs = splitEvenly(args.slice(head), names.length);
-  const run = (name: RunName): readonly Atom[] => runs[names.indexOf(name)] ?? [];
-  return {
-    head: args.slice(0, head),
-    start: run("start"),
-    neutral: run("neutral"),
-    targets: run("targets"),
-    values: run("values"),
+  const [singles, runs] = argNamesOf(stmt);
+  const parts: Record<string, unknown> = {
+    start: [],
+    neutral: [],
+    targets: [],
+    values: [],
     operator: stmt.blocks[0],
   };
+  singles.forEach((name, k) => (parts[name] = args[k]));
+  splitEvenly(args.slice(singles.length), runs.length).forEach((run, k) => (parts[runs[k]] = run));
+  return parts as SinkParts;
+}
+
+/** The sink with some of its arguments replaced. */
+export function withParts<S extends Stmt>(sink: S, changes: Partial<Omit<SinkParts, "operator">>): S {
+  const [singles, runs] = argNamesOf(sink);
+  const parts = { ...partsOf(sink), ...changes };
+  return { ...sink, args: [...singles, ...runs].flatMap((name) => parts[name]) };
 }
 
 /** The sinks that stand directly in a `par`'s body. */

@@ -9,7 +9,7 @@ import { freeVars } from "./walk.js";
 
 export type Stage = "traced" | "fused" | "loops" | "scheduled" | "kernel" | "plan";
 
-const CONTROL = "prim if loop repeat";
+const CONTROL = "prim alias if loop repeat";
 const ARRAYS = "check index length update flat rectangle literal bucket blank placeholder";
 const LOOPS = "check alloc copy move constant load store par fold prefix pack accumulate";
 const DEVICE = "load store builtin lanes storePacked atomic barrier loadUniform guard abort";

@@ -100,6 +100,9 @@ export function assignedBuffers(stmts: readonly Stmt[]): Set<Buffer> {
   return assigned;
 }
 
+/** Whether it only computes or renames scalars, and so may run anywhere. */
+export const isPure = ({ kind }: Stmt): boolean => kind === "prim" || kind === "alias";
+
 export const isLoop = (stmt: Stmt): boolean =>
   stmt.kind === "par" || stmt.kind === "loop" || stmt.kind === "repeat" || stmt.kind === "bucket";
 

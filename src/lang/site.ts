@@ -3,6 +3,7 @@
 // and the stack is captured only when someone asks.
 
 import { TraceError } from "../errors.js";
+import { lineOf, siteOf } from "../ir/site.js";
 
 type AnyFunction = (...args: never[]) => unknown;
 
@@ -10,6 +11,8 @@ type AnyFunction = (...args: never[]) => unknown;
 export interface Mark {
   stack?: string;
   site?: string;
+  /** The operation in whose callback it was captured. */
+  around?: Mark;
 }
 
 interface Call {
@@ -23,6 +26,9 @@ interface Call {
 
 /** The public function that the user's code is in the middle of calling. */
 let call: Call | undefined;
+/** The operation whose callback is running. */
+let around: Mark | undefined;
+
 const wrappers = new WeakSet<AnyFunction>();
 
 export function operation<F extends AnyFunction>(body: F): F {
@@ -54,13 +60,15 @@ export function makeOperations(prototype: object, most: Readonly<Record<string, 
 
 /** Runs a callback, whose operations have lines of their own. */
 export function callBack(callback: AnyFunction, args: readonly unknown[]): unknown {
-  const outer = call;
+  const [outer, further] = [call, around];
+  // Whoever called `entry` is no part of the program.
+  around = further ? mark() : {};
   if (wrappers.has(callback)) call = outer && { ...outer, mark: mark(), offered: true };
   else if (!outer?.sealed) call = undefined;
   try {
     return callback(...(args as never[]));
   } finally {
-    call = outer;
+    [call, around] = [outer, further];
   }
 }
 
@@ -78,30 +86,46 @@ export function asOneOperation<T>(body: () => T): T {
   }
 }
 
-// Enough to get past a built-in, as in `values.map(f32)`.
-const FRAMES = 2;
+/** Enough to get past a built-in, as in `values.map(f32)`, and a few of the user's helpers. */
+const FRAMES = 8;
 
-export function mark(): Mark {
-  if (!call) return {};
-  if (!call.mark) {
-    const limit = Error.stackTraceLimit;
-    Reflect.set(Error, "stackTraceLimit", FRAMES);
-    Error.captureStackTrace?.((call.mark = {}), call.wrapper);
-    Reflect.set(Error, "stackTraceLimit", limit);
-  }
-  return call.mark ?? {};
+function capture(below: AnyFunction): Mark {
+  const [limit, captured] = [Error.stackTraceLimit, { around }];
+  Reflect.set(Error, "stackTraceLimit", FRAMES);
+  Error.captureStackTrace?.(captured, below);
+  Reflect.set(Error, "stackTraceLimit", limit);
+  return captured;
 }
 
-/** "at name (file:1:2)" and "at file:1:2" in V8, "name@file:1:2" elsewhere. */
-const FRAME = /^(?:\s*at (?:[^(/\\\n]* \((?=.*\)$))?|[^@\n]*@)(.+):(\d+):\d+\)?$/m;
+export const mark = (): Mark => (call ? (call.mark ??= capture(call.wrapper)) : {});
 
-/** The user's `file:line`, or "" where the engine does not tell. */
+/** "at name (file:1:2)" and "at file:1:2" in V8, "name@file:1:2" elsewhere. */
+const FRAME = /^(?:\s*at (?:[^(/\\\n]* \((?=.*\)$))?|[^@\n]*@)(.+):(\d+):\d+\)?$/;
+
+function linesIn({ stack }: Mark): string[] {
+  return String(stack)
+    .split("\n")
+    .flatMap((text) => {
+      const frame = FRAME.exec(text);
+      return frame ? `${pathOf(frame[1])}:${frame[2]}` : [];
+    });
+}
+
+/** The line from which `callBack` calls. The user's own frames end there. */
+let boundary: string | undefined;
+
+function findBoundary(): string {
+  const probe = (): Mark => capture(probe);
+  return linesIn(callBack(probe, []) as Mark)[0] ?? "";
+}
+
+/** The user's line, then that of the outermost call of a helper, as ir/site.ts has them. "" if the engine does not tell. */
 export function site(where: Mark = mark()): string {
-  if (where.site === undefined) {
-    const frame = FRAME.exec(String(where.stack));
-    where.site = frame ? `${pathOf(frame[1])}:${frame[2]}` : "";
-  }
-  return where.site;
+  if (where.site !== undefined) return where.site;
+  const [line = "", ...outer] = linesIn(where);
+  const end = outer.indexOf((boundary ??= findBoundary()));
+  const [, outerCaller] = where.around ? site(where.around).split("\n") : [];
+  return (where.site = siteOf(line, outerCaller ?? (end < 0 ? outer : outer.slice(0, end)).at(-1)));
 }
 
 function pathOf(file: string): string {
@@ -110,7 +134,7 @@ function pathOf(file: string): string {
 }
 
 export const withSite = (message: string, where: string): string =>
-  where ? `${message} (at ${where})` : message;
+  where ? `${message} (at ${lineOf(where)})` : message;
 
 export function misuse(message: string, where: string = site()): never {
   throw new TraceError(withSite(message, where));

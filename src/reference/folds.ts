@@ -2,9 +2,10 @@
 
 import { splitEvenly, type StmtOf } from "../ir/nodes.js";
 import { isFloat } from "../ir/scalars.js";
+import { lineOf } from "../ir/site.js";
 import { allocate, List, type Value } from "./list.js";
-import { rowReader, type Machine, type Step } from "./machine.js";
-import { fromField, toField, type Field } from "./observe.js";
+import { type Machine, rowReader, type Step } from "./machine.js";
+import { type Field, fromField, toField } from "./observe.js";
 
 type Fold = StmtOf<"reduce" | "scan" | "reduceByIndex">;
 /** The fields of one element. */
@@ -46,7 +47,7 @@ function show(
   observer({
     stmt,
     kind: stmt.kind,
-    site: stmt.site ?? "",
+    site: lineOf(stmt.site ?? ""),
     commutative: stmt.kind === "reduce" ? stmt.commutative : stmt.kind === "reduceByIndex",
     types,
     neutral: fields(neutral),

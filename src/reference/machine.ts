@@ -8,7 +8,7 @@ import type { OnCollision, OperatorUse } from "./observe.js";
 export type Step = () => void;
 
 /** A compiled block: set the `params` registers, `run`, and read the `results` registers. */
-export interface Routine {
+export interface Procedure {
   readonly params: readonly number[];
   readonly results: readonly number[];
   readonly run: Step;
@@ -48,7 +48,7 @@ export class Machine {
     for (let k = 0; k < values.length; k++) this.registers[places[start + k]] = values[k];
   }
 
-  compile(block: Block): Routine {
+  compile(block: Block): Procedure {
     const steps = block.stmts.map((stmt) => this.compileStmt(stmt, this));
     const run = (): void => {
       for (let k = 0; k < steps.length; k++) steps[k]();

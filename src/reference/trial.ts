@@ -5,7 +5,7 @@ import { withBody } from "../ir/edit.js";
 import { TRUE, type Block, type Stmt, type Var } from "../ir/nodes.js";
 import { compileStmt } from "./index.js";
 import type { Value } from "./list.js";
-import { Machine, type Routine, type Step } from "./machine.js";
+import { Machine, type Procedure, type Step } from "./machine.js";
 
 /** The block would take more steps than it was allowed. */
 export class OverBudget {}
@@ -24,13 +24,13 @@ const SIZED: ReadonlySet<Stmt["kind"]> = new Set([
 export class Trial {
   private left: number = 0;
   private readonly machine: Machine = new Machine((stmt, machine) => this.metered(stmt, machine));
-  private readonly routine: Routine;
+  private readonly procedure: Procedure;
 
   constructor(
     block: Block,
     private readonly budget: number,
   ) {
-    this.routine = this.machine.compile(block);
+    this.procedure = this.machine.compile(block);
   }
 
   /** Gives a variable from outside the block its value. */
@@ -40,11 +40,11 @@ export class Trial {
 
   /** Throws `OverBudget`, or the `ProgramError` of a failed check. */
   run(args: readonly Value[]): Value[] {
-    const { machine, routine } = this;
+    const { machine, procedure } = this;
     this.left = this.budget;
-    machine.write(routine.params, args);
-    routine.run();
-    return machine.read(routine.results);
+    machine.write(procedure.params, args);
+    procedure.run();
+    return machine.read(procedure.results);
   }
 
   private metered(stmt: Stmt, machine: Machine): Step {

@@ -56,7 +56,7 @@ class Distributor {
     while (stmts.length > 0) {
       this.scalars(scalarRun(), stmts.length === 0);
       const stmt = stmts.shift();
-      if (stmt?.kind === "alloc") this.allocate(stmt);
+      if (stmt?.kind === "region") this.allocate(stmt);
       else if (stmt?.kind === "par") {
         const run = isMap(stmt) ? [] : scalarRun();
         // A postlude may run while other threads of its group are still writing.
@@ -69,7 +69,7 @@ class Distributor {
 
   private standsAlone(stmt: Stmt): boolean {
     const shared = (stmt.kind === "loop" || stmt.kind === "if") && this.outside(stmt.args[0]);
-    return stmt.kind === "par" || stmt.kind === "alloc" || (shared && hasParallel([stmt]));
+    return stmt.kind === "par" || stmt.kind === "region" || (shared && hasParallel([stmt]));
   }
 
   private over(stmts: readonly Stmt[]): Par {
@@ -112,7 +112,6 @@ class Distributor {
     );
   }
 
-  /** A marker from `expand`. */
   private allocate({ out, args: [size], buffers }: Stmt): void {
     const { l, rows } = this;
     let total: Atom;
@@ -152,7 +151,7 @@ class Distributor {
   }
 }
 
-/** `map` has no private arrays but those that `expand` has marked. */
+/** `map` has no private arrays but the regions that `expand` has given it. */
 export function distribute(around: Distribution, map: Par): void {
   new Distributor(around, map).run();
 }

@@ -1,20 +1,20 @@
 // Before a map is distributed over its body, each array that is private to a row becomes that row's part of
-// one array for all rows. What is left of its allocations is one marker: an `alloc` at the top level of the
+// one array for all rows. What is left of its allocations is one `region` at the top level of the
 // body, of the most that the row needs, whose result is where the row's part starts.
 
 import type { Builder } from "../../ir/builder.js";
 import { built, editStmts } from "../../ir/edit.js";
 import {
-  int,
-  newVar,
-  varLike,
   type Atom,
   type Block,
   type Buffer,
+  int,
+  newVar,
   type Stmt,
   type Var,
+  varLike,
 } from "../../ir/nodes.js";
-import { isSink, sinksByResult } from "../../ir/slots.js";
+import { isSink, partsOf, sinksByResult, withParts } from "../../ir/slots.js";
 import { assigns, freeVars, walk } from "../../ir/walk.js";
 
 /** Buffers that one statement addresses together, and which therefore share a layout. */
@@ -90,11 +90,9 @@ function relocated(stmt: Stmt, families: ReadonlyMap<Buffer, Family>): Stmt | re
   if (!families.has(buffer) && !(assigns(stmt) && families.has(source))) return stmt;
   return built((b) => {
     const shifted = (at: Atom, within: Buffer = buffer): Atom => b.op("add", startOf(within), at);
-    if (!assigns(stmt))
-      b.emit({
-        ...stmt,
-        args: stmt.args.map((arg, k) => (k < (stmt.kind === "pack" ? 2 : 1) ? shifted(arg) : arg)),
-      });
+    const { from, limit } = partsOf(stmt);
+    if (stmt.kind === "pack") b.emit(withParts(stmt, { from: shifted(from), limit: shifted(limit) }));
+    else if (!assigns(stmt)) b.emit({ ...stmt, args: [shifted(stmt.args[0]), ...stmt.args.slice(1)] });
     else if (source) {
       if (!families.has(buffer)) b.alloc(buffer, stmt.args[0]);
       b.parEach(stmt.args[0], (k) => b.store(buffer, shifted(k), b.load(source, shifted(k, source))));
@@ -115,7 +113,7 @@ export function expand(body: Block): Block | undefined {
         if (marked.has(family)) continue;
         marked.add(family);
         const size = mostNeeded(b, body.stmts.slice(at), family, known);
-        if (size) b.add({ kind: "alloc", out: [family.start], args: [size], buffers: family.buffers });
+        if (size) b.add({ kind: "region", out: [family.start], args: [size], buffers: family.buffers });
         else possible = false;
       }
       for (const inner of editStmts([stmt], (old) => relocated(old, families))) b.emit(inner);

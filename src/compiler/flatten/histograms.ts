@@ -1,9 +1,9 @@
 import { mulAdd } from "../../ir/arithmetic.js";
 import { built, editStmts, withBody } from "../../ir/edit.js";
-import { int, newBuffer, TRUE, type Atom, type Buffer, type Par, type Stmt } from "../../ir/nodes.js";
+import { type Atom, type Buffer, int, newBuffer, type Par, type Stmt, TRUE } from "../../ir/nodes.js";
 import { areIdentical, plainOpsOf } from "../../ir/operators.js";
 import type { Rewriter } from "../../ir/rewriter.js";
-import { partsOf } from "../../ir/slots.js";
+import { partsOf, withParts } from "../../ir/slots.js";
 import { accumulateAlone } from "../kernel/sequential.js";
 import type { LaunchBuilder } from "../schedule/launch-builder.js";
 import { totalOf } from "../schedule/nest.js";
@@ -26,7 +26,7 @@ export abstract class HistogramCopies {
     private readonly accumulate: Stmt,
     counts: readonly Atom[],
   ) {
-    this.bins = partsOf(accumulate).head[1];
+    this.bins = partsOf(accumulate).bins;
     this.size = totalOf(l, [...counts, this.bins]);
     this.buffers = accumulate.buffers.map(({ type }) => l.b.alloc(newBuffer(type), this.size));
   }
@@ -46,7 +46,7 @@ export abstract class HistogramCopies {
     const { buffers, accumulate } = this;
     const stmts = editStmts(par.blocks[0].stmts, (stmt) =>
       stmt.kind === "accumulate" && stmt.buffers[0] === accumulate.buffers[0]
-        ? { ...stmt, buffers, args: [start, ...stmt.args.slice(1)] }
+        ? withParts({ ...stmt, buffers }, { from: start })
         : stmt,
     );
     const others = par.buffers.filter((buffer) => !accumulate.buffers.includes(buffer));
@@ -55,11 +55,7 @@ export abstract class HistogramCopies {
 
   merge(row: Atom, tasks: RowPieces, bin: Atom, r: Rewriter): void {
     const { b } = this.l;
-    const {
-      head: [start, bins],
-      neutral,
-      operator,
-    } = partsOf(this.accumulate, r.atoms(this.accumulate.args));
+    const { from, bins, neutral, operator } = partsOf(this.accumulate, r.atoms(this.accumulate.args));
     const copies = this.copiesOf(row, tasks);
     const totals = b.loop(copies.count, neutral, (k, sums) => {
       const at = mulAdd(b, b.op("add", copies.first, k), this.bins, bin);
@@ -67,7 +63,7 @@ export abstract class HistogramCopies {
     });
     // A bin that nothing touched keeps its value, whatever the operator would make of it.
     const touched = plainOpsOf(operator) ? TRUE : b.op("not", areIdentical(b, totals, neutral));
-    b.when(touched, () => accumulateAlone(r, this.accumulate, [start, bins, bin, ...neutral, ...totals]));
+    b.when(touched, () => accumulateAlone(r, this.accumulate, [from, bins, bin, ...neutral, ...totals]));
   }
 }
 
@@ -79,7 +75,7 @@ export class PrivateCopies extends HistogramCopies {
   constructor(l: LaunchBuilder, accumulate: Stmt, tasks: Atom) {
     // With few lanes, choosing a copy costs more than it saves.
     const most = int(l.target.lanes > COPIES ? COPIES : 1);
-    const each = l.b.op("select", l.b.op("le", partsOf(accumulate).head[1], MOST_COPIED_BINS), most, 1);
+    const each = l.b.op("select", l.b.op("le", partsOf(accumulate).bins, MOST_COPIED_BINS), most, 1);
     super(l, accumulate, [tasks, each]);
     this.each = each;
   }

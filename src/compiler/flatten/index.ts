@@ -14,7 +14,7 @@ import { CpuSchedule } from "../schedule/cpu/index.js";
 import { Flattener, type HostCode } from "./versions.js";
 import { GpuSchedule } from "../schedule/gpu/index.js";
 import type { TuningParams } from "../schedule/tuning-params.js";
-import { LaunchBuilder, type Host } from "../schedule/launch-builder.js";
+import { LaunchBuilder, type HostProgram } from "../schedule/launch-builder.js";
 import { launchAlone, steadyState } from "./lone-loop.js";
 import { hasParallel } from "../schedule/nest.js";
 import type { Schedule } from "../schedule/schedule.js";
@@ -31,7 +31,7 @@ function siteIn(stmt: Stmt): string {
 }
 
 class HostScheduler extends Tidier implements HostCode {
-  constructor(private readonly host: Host) {
+  constructor(private readonly host: HostProgram) {
     super(host.b);
   }
 
@@ -99,7 +99,7 @@ export interface Scheduled extends Routine {
 }
 
 export function schedule(routine: Routine, target: Target, tunables: TuningParams): Scheduled {
-  const host: Host = { b: new Simplifier(), target, tunables, cells: new Set() };
+  const host: HostProgram = { b: new Simplifier(), target, tunables, cells: new Set() };
   const body: Block = host.b.block([], () => {
     for (const port of routine.inputs)
       if (port.kind === "array") scalarsAt([port]).forEach((size) => host.b.assumeSize(size));

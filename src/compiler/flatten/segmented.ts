@@ -8,16 +8,16 @@
 import { ceilDiv, mulAdd } from "../../ir/arithmetic.js";
 import { editStmts, withBody } from "../../ir/edit.js";
 import {
-  int,
-  newBuffer,
-  sameAtom,
-  TRUE,
   type Atom,
   type Buffer,
+  int,
+  newBuffer,
   type Par,
+  sameAtom,
   type Stmt,
+  TRUE,
 } from "../../ir/nodes.js";
-import { partsOf, sinksByResult } from "../../ir/slots.js";
+import { partsOf, sinksByResult, withParts } from "../../ir/slots.js";
 import { walk } from "../../ir/walk.js";
 import { regroups } from "../analysis/rounding.js";
 import { hasState } from "../kernel/sequential.js";
@@ -27,7 +27,7 @@ import { collapse, nestOf, totalOf } from "../schedule/nest.js";
 import { histogramsOf, isRunning, restricted, stagesOf } from "../schedule/par-body.js";
 import type { Schedule } from "../schedule/schedule.js";
 import type { Tidier } from "../simplify/tidier.js";
-import { PrivateCopies, SharedCopies, type HistogramCopies } from "./histograms.js";
+import { type HistogramCopies, PrivateCopies, SharedCopies } from "./histograms.js";
 import { labelOf, readsByColumn } from "./labels.js";
 import { Partials, totalsOver } from "./partials.js";
 import {
@@ -35,11 +35,11 @@ import {
   evenPieces,
   locatingPieces,
   LONGEST_FLOAT_HISTOGRAM,
-  pieceLength,
-  unevenPieces,
   type Piece,
+  pieceLength,
   type Pieces,
   type Segment,
+  unevenPieces,
 } from "./pieces.js";
 
 /** On a GPU, a row longer than this is worth a group of its own. */
@@ -90,7 +90,7 @@ export class Segmented {
     const { l, schedule, segment } = this;
     const { b } = l;
     const { inner, outside, rows } = segment;
-    if (!schedule.cooperative && histogramsOf(inner).some(({ args }) => !outside(args[1])))
+    if (!schedule.cooperative && histogramsOf(inner).some((stmt) => !outside(partsOf(stmt).bins)))
       return schedule.threads(this.wholeRows(), this.label);
     const [count] = inner.args;
     if (!outside(count)) return this.launchUneven();
@@ -125,10 +125,7 @@ export class Segmented {
   }
 
   private canBeDealt(histogram: Stmt): boolean {
-    const {
-      head: [, bins],
-      neutral,
-    } = partsOf(histogram);
+    const { bins, neutral } = partsOf(histogram);
     return regroups(histogram) && [bins, ...neutral].every(this.segment.outside);
   }
 
@@ -139,7 +136,7 @@ export class Segmented {
       const each = ceilDiv(
         l.b,
         segment.inner.args[0],
-        l.b.op("max", partsOf(stmt).head[1], LONGEST_FLOAT_HISTOGRAM),
+        l.b.op("max", partsOf(stmt).bins, LONGEST_FLOAT_HISTOGRAM),
       );
       const copies = new SharedCopies(l, stmt, segment.rows, each);
       this.schedule.threads(copies.clearing(), this.step("clear", "clearing copies of the histogram"));
@@ -244,8 +241,8 @@ export class Segmented {
       const folds = (k: Atom): Atom[] => {
         r.inline(inputs, [b.op("add", piece.from, k)]);
         return running.flatMap((partial) => {
-          const { head, values } = partsOf(partial.sink, r.atoms(partial.sink.args));
-          return partial.fold(r, partial.sink.kind === "pack" ? [b.convert("i32", head[2])] : values);
+          const { flag, values } = partsOf(partial.sink, r.atoms(partial.sink.args));
+          return partial.fold(r, partial.sink.kind === "pack" ? [b.convert("i32", flag)] : values);
         });
       };
       const totals = [...b.par(b.op("select", needed, piece.count, 0), folds, l.site)];
@@ -260,16 +257,13 @@ export class Segmented {
     const { inner } = this.segment;
     const totals = totalsOver(this.l, r, running, piece.row.first, piece.number);
     const resumed = (sink: Stmt, k: number): Stmt => {
-      const { head, start, operator } = partsOf(sink, r.atoms(sink.args));
+      const { from, limit, start, operator } = partsOf(sink, r.atoms(sink.args));
       if (sink.kind === "prefix")
-        return {
-          ...sink,
-          args: [...r.inline(operator, [...start, ...totals[k]]), ...sink.args.slice(start.length)],
-        };
-      const from = b.op("add", head[0], totals[k][0]);
+        return withParts(sink, { start: r.inline(operator, [...start, ...totals[k]]) });
+      const resumedAt = b.op("add", from, totals[k][0]);
       const isLast = b.op("eq", b.op("add", piece.number, 1), piece.row.count);
-      const limit = b.op("select", isLast, head[1], b.op("add", from, running[k].load(task)[0]));
-      return { ...sink, args: [from, limit, ...sink.args.slice(2)] };
+      const end = b.op("add", resumedAt, running[k].load(task)[0]);
+      return withParts(sink, { from: resumedAt, limit: b.op("select", isLast, limit, end) });
     };
     const replaced = new Map(running.map(({ sink }, k) => [sink, resumed(sink, k)]));
     return withBody(

@@ -16,8 +16,8 @@ export const hasState = ({ kind }: Stmt): boolean => kind === "fold" || kind ===
 
 export function startingState(r: Rewriter, par: Stmt): SinkState {
   const startOf = (sink: Stmt): Atom[] => {
-    const { head, start, neutral } = partsOf(sink);
-    return r.atoms(sink.kind === "pack" ? head.slice(0, 1) : sink.kind === "prefix" ? start : neutral);
+    const { from, start, neutral } = partsOf(sink);
+    return r.atoms(sink.kind === "pack" ? [from] : sink.kind === "prefix" ? start : neutral);
   };
   return new Map(par.blocks[0].stmts.filter(hasState).map((sink) => [sink, startOf(sink)]));
 }
@@ -52,9 +52,9 @@ export function sumOfProducts(
 
 function advance(r: Rewriter, sink: Stmt, before: readonly Atom[]): readonly Atom[] {
   const { b } = r;
-  const { head, values, operator } = partsOf(sink, r.atoms(sink.args));
+  const { limit, flag, values, operator } = partsOf(sink, r.atoms(sink.args));
   if (sink.kind === "pack") {
-    const [[position], [, limit, flag]] = [before, head];
+    const [position] = before;
     // Storing every value and advancing by the flag leaves no branch to mispredict.
     b.when(b.op("lt", position, limit), () =>
       sink.buffers.forEach((buffer, k) => b.store(buffer, position, values[k])),
@@ -95,8 +95,8 @@ export const inSequence = (r: Rewriter, par: Stmt): Atom[] =>
 /** Copies an `accumulate` that no other thread or lane competes with. `args` are already rewritten. */
 export function accumulateAlone(r: Rewriter, stmt: Stmt, args: readonly Atom[]): void {
   const { b } = r;
-  const { head, values, operator } = partsOf(stmt, args);
-  const at = b.op("add", head[0], head[2]);
+  const { from, index, values, operator } = partsOf(stmt, args);
+  const at = b.op("add", from, index);
   const sums = r.inline(operator, [...stmt.buffers.map((buffer) => b.load(buffer, at)), ...values]);
   stmt.buffers.forEach((buffer, k) => b.store(buffer, at, sums[k]));
 }

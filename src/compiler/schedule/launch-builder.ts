@@ -20,7 +20,7 @@ import { Tidier } from "../simplify/tidier.js";
 import type { Tunable, TuningParams } from "./tuning-params.js";
 import { workOf } from "../analysis/work.js";
 
-export interface Host {
+export interface HostProgram {
   readonly b: Simplifier;
   readonly target: Target;
   readonly tunables: TuningParams;
@@ -46,7 +46,7 @@ export class LaunchBuilder {
   private readonly sizes: Map<string, number> = new Map();
 
   constructor(
-    private readonly host: Host,
+    private readonly host: HostProgram,
     readonly site: string,
   ) {
     this.b = host.b;

@@ -2,17 +2,17 @@
 
 import type { Builder } from "../../ir/builder.js";
 import {
-  int,
-  sameAtom,
   type Atom,
   type Block,
   type Buffer,
+  int,
   type Par,
+  sameAtom,
   type Stmt,
   type Var,
 } from "../../ir/nodes.js";
 import { isSink } from "../../ir/slots.js";
-import { changedBuffers, contains, isAssertion } from "../../ir/walk.js";
+import { changedBuffers, contains, isAssertion, isPure } from "../../ir/walk.js";
 import { hasState } from "../kernel/sequential.js";
 import { scalarCount } from "../passes/lower/sizes.js";
 import { isOutside, type LaunchBuilder } from "./launch-builder.js";
@@ -43,8 +43,10 @@ export const hasParallel = (stmts: readonly Stmt[]): boolean =>
 
 /** Whether a statement is quick, and gives the same whenever and however often it runs. */
 export function isLight(stmt: Stmt, changed: ReadonlySet<Buffer>): boolean {
-  const heavy = ({ kind, buffers }: Stmt): boolean =>
-    kind === "load" ? changed.has(buffers[0]) : kind !== "prim" && kind !== "check" && kind !== "if";
+  const heavy = (inner: Stmt): boolean =>
+    inner.kind === "load"
+      ? changed.has(inner.buffers[0])
+      : !isPure(inner) && inner.kind !== "check" && inner.kind !== "if";
   return !contains([stmt], heavy);
 }
 

@@ -3,7 +3,16 @@
 // and the user's own assertions always.
 
 import type { Atom, Block, Buffer, Stmt } from "../../ir/nodes.js";
-import { entriesOf, isSink, SLOT_LAYOUTS, slotAt, slotCount, type Runs } from "../../ir/slots.js";
+import {
+  entriesOf,
+  isSink,
+  partsOf,
+  type Runs,
+  SLOT_LAYOUTS,
+  slotAt,
+  slotCount,
+  withParts,
+} from "../../ir/slots.js";
 import { changedBy, isAssertion } from "../../ir/walk.js";
 
 interface Entry {
@@ -149,11 +158,8 @@ function swept({ stmt, inner, liveSlots }: Entry, liveBuffers: ReadonlySet<Buffe
   if (!layout && !inner && stmt.kind !== "pack") return stmt;
   const buffers = stmt.buffers.filter((buffer) => liveBuffers.has(buffer));
   if (stmt.kind === "pack") {
-    return {
-      ...stmt,
-      args: stmt.args.filter((_, at) => at < 3 || liveBuffers.has(stmt.buffers[at - 3])),
-      buffers,
-    };
+    const values = partsOf(stmt).values.filter((_, slot) => liveBuffers.has(stmt.buffers[slot]));
+    return withParts({ ...stmt, buffers }, { values });
   }
   const slots = layout ? slotCount(stmt, layout) : 0;
   const keep = <T>(list: readonly T[], runs?: Runs): readonly T[] =>

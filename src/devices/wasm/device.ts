@@ -11,13 +11,13 @@ import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Module } 
 import { Dispatcher } from "./dispatcher.js";
 import { Heap, MAX_ALLOCATION, type Allocation } from "./heap.js";
 import type { Host } from "./host.js";
-import type { Routine } from "./job.js";
+import type { WasmFunction } from "./job.js";
 
 /** More threads than this only exhaust the system. */
 const MAX_THREADS = 256;
 
 interface BuiltRoutine extends Built {
-  readonly routine: Routine;
+  readonly routine: WasmFunction;
 }
 
 /** Workers keep themselves alive, so those of a device that was never closed are stopped here. */
@@ -31,7 +31,7 @@ export class WasmDevice implements Device<Allocation> {
   private readonly features: Features;
   private parts: { readonly heap: Heap; readonly dispatcher: Dispatcher } | undefined;
   private routineCount: number = 0;
-  private copier: Routine | undefined;
+  private copier: WasmFunction | undefined;
 
   constructor(
     private readonly host: Host,
@@ -153,7 +153,7 @@ export class WasmDevice implements Device<Allocation> {
     return { env: { memory: this.open.heap.memory } };
   }
 
-  private routine(module: WebAssembly.Module, instance: WebAssembly.Instance, name: string): Routine {
+  private routine(module: WebAssembly.Module, instance: WebAssembly.Instance, name: string): WasmFunction {
     return { id: this.routineCount++, module, name, run: instance.exports[name] as GroupFunction };
   }
 

@@ -2,7 +2,7 @@
 
 import type { Awaitable } from "../device.js";
 import type { Host } from "./host.js";
-import { hasLongGroups, kernelFailed, noteGroupTime, type Job, type Routine } from "./job.js";
+import { hasLongGroups, kernelFailed, noteGroupTime, type Job, type WasmFunction } from "./job.js";
 import { Pacer } from "./pacer.js";
 import { Pool } from "./pool.js";
 
@@ -28,7 +28,7 @@ export class Dispatcher {
     return this.runAlone(job);
   }
 
-  forget(routine: Routine): void {
+  forget(routine: WasmFunction): void {
     this.pool?.forget(routine);
   }
 

@@ -9,7 +9,7 @@ const LONG_GROUP_MS = 50;
 const LONG_GROUP_WORK = 200_000_000;
 
 /** A function that any thread can run. */
-export interface Routine {
+export interface WasmFunction {
   readonly id: number;
   readonly module: WebAssembly.Module;
   readonly name: string;
@@ -21,7 +21,7 @@ export interface Routine {
 
 /** The groups from `first` on of a launch whose arguments are in memory. */
 export interface Job {
-  readonly routine: Routine;
+  readonly routine: WasmFunction;
   readonly first: number;
   readonly groups: number;
   /** A guess at the operations in all its groups. */
@@ -40,6 +40,6 @@ export function noteLaunchTime({ routine }: Job, milliseconds: number): void {
   if (milliseconds < LONG_GROUP_MS) routine.longWork = undefined;
 }
 
-export function kernelFailed(routine: Routine, error: unknown): DeviceError {
+export function kernelFailed(routine: WasmFunction, error: unknown): DeviceError {
   return new DeviceError(`The kernel ${routine.name} stopped on the cpu backend: ${messageOf(error)}`);
 }

@@ -4,7 +4,7 @@ import { messageOf } from "../../errors.js";
 import type { Awaitable } from "../device.js";
 import { Workers } from "./workers.js";
 import type { Host } from "./host.js";
-import { kernelFailed, noteGroupTime, noteLaunchTime, type Job, type Routine } from "./job.js";
+import { kernelFailed, noteGroupTime, noteLaunchTime, type Job, type WasmFunction } from "./job.js";
 import type { Pacer } from "./pacer.js";
 import { shareWord, WORD } from "./protocol.js";
 
@@ -47,7 +47,7 @@ export class Pool {
     noteLaunchTime(job, performance.now() - start);
   }
 
-  forget(routine: Routine): void {
+  forget(routine: WasmFunction): void {
     this.workers.forget(routine);
   }
 

@@ -1,7 +1,7 @@
 // The workers of one pool: starting them, telling them of routines, and hearing from them.
 
 import type { Host, Thread } from "./host.js";
-import type { Routine } from "./job.js";
+import type { WasmFunction } from "./job.js";
 import { shareWord, WORD, WORKER_SOURCE, type Lesson, type Report, type Welcome } from "./protocol.js";
 
 interface WorkerSlot {
@@ -39,14 +39,14 @@ export class Workers {
     return slot;
   }
 
-  teach({ id, module, name }: Routine): void {
+  teach({ id, module, name }: WasmFunction): void {
     if (this.known.has(id)) return;
     const lesson = { id, module, name };
     this.known.set(id, lesson);
     this.broadcast(lesson);
   }
 
-  forget({ id }: Routine): void {
+  forget({ id }: WasmFunction): void {
     if (this.known.delete(id)) this.broadcast({ id });
   }
 

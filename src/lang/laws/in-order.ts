@@ -9,8 +9,7 @@ import type { Fold } from "./verdict.js";
 
 /** `limit` tells `explain` why. */
 export function inOrder(fold: Fold, limit: string): readonly Stmt[] {
-  const { head, neutral, targets, values, operator } = partsOf(fold);
-  const [count, indices] = head;
+  const { count, indices, neutral, targets, values, operator } = partsOf(fold);
   const { site } = fold;
   return built((b) => {
     const at = (arrays: readonly Atom[], index: Atom): Atom[] => arrays.map((array) => b.index(array, index));

@@ -219,10 +219,13 @@ export class Sampler {
   private combinator(stmt: Stmt, here: Activation): readonly Sample[] {
     const { draws } = this;
     const parts = partsOf(stmt);
-    const [head, neutral, targets, values] = [parts.head, parts.neutral, parts.targets, parts.values].map(
-      (atoms) => this.values(atoms, here),
-    );
-    const [count, fields] = [Number(head[0]), values.length];
+    const [[length, flags], neutral, targets, values] = [
+      parts.flags ? [parts.count, parts.flags] : [parts.count],
+      parts.neutral,
+      parts.targets,
+      parts.values,
+    ].map((atoms) => this.values(atoms, here));
+    const [count, fields] = [Number(length), values.length];
     const folded = (start: readonly Sample[], length: number): readonly Sample[] => {
       const taken = Math.max(0, Math.min(length, FOLDED_ELEMENTS));
       const total = range(taken).reduce(
@@ -253,7 +256,7 @@ export class Sampler {
         const kept = (): Sample[] => {
           for (let tries = 0; tries < FILTER_TRIES; tries++) {
             const index = draws.below(count);
-            if (!this.choosy || (head[1] as Rows).at(index)) return fieldsAt(values, index);
+            if (!this.choosy || (flags as Rows).at(index)) return fieldsAt(values, index);
           }
           throw new NoSample();
         };

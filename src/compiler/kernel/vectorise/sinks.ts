@@ -107,9 +107,10 @@ class SinkBuilder {
   pack(): VectorSink {
     const { v, sink } = this;
     const { b } = v;
-    const limit = this.outer.atom(sink.args[1]);
+    const parts = partsOf(sink);
+    const limit = this.outer.atom(parts.limit);
     const advance = ([start]: readonly Atom[], widener: Widener): readonly Atom[] => {
-      const tuples = this.tuples(widener, sink.args.slice(2));
+      const tuples = this.tuples(widener, [parts.flag, ...parts.values]);
       const positions = [start];
       for (const [flags] of tuples)
         positions.push(b.op("add", positions[positions.length - 1], b.lanes("count", "i32", 1, [flags])));

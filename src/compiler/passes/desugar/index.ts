@@ -28,10 +28,9 @@ class Desugarer extends Tidier<ArraySimplifier> {
   override stmt(stmt: Stmt): readonly Atom[] {
     if (!COMBINATORS.has(stmt.kind)) return super.stmt(stmt);
     const c = new Combinators(this.b, stmt.site);
-    const { head, neutral, targets, values } = partsOf(stmt, this.atoms(stmt.args));
-    const [count, indices] = head;
+    const { count, flags, indices, neutral, targets, values } = partsOf(stmt, this.atoms(stmt.args));
     if (stmt.kind === "tabulate") return c.tabulate(count, (i) => this.inline(stmt.blocks[0], [i]));
-    if (stmt.kind === "filter") return c.filter(count, head[1], values);
+    if (stmt.kind === "filter") return c.filter(count, flags, values);
     if (stmt.kind === "scatter") return c.scatter(count, indices, targets, values, this.target);
 
     const operator = this.block(stmt.blocks[0], { kind: "operator" });

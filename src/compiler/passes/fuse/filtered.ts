@@ -2,9 +2,9 @@
 
 import type { Builder } from "../../../ir/builder.js";
 import { alias, blockOf, built } from "../../../ir/edit.js";
+import { type Atom, type Stmt, zeroLike } from "../../../ir/nodes.js";
 import { Rewriter } from "../../../ir/rewriter.js";
-import { zeroLike, type Atom, type Stmt } from "../../../ir/nodes.js";
-import { isSink, partsOf } from "../../../ir/slots.js";
+import { isSink, partsOf, withParts } from "../../../ir/slots.js";
 import { usedBy } from "../../../ir/walk.js";
 
 /** Runs statements only where `flag` holds. Fails if a row that they make is needed outside. */
@@ -26,15 +26,11 @@ function guarded(b: Builder, flag: Atom, stmts: readonly Stmt[], later: Readonly
 
 /** The sink, made to ignore the elements where `flag` does not hold. */
 function silenced(b: Builder, flag: Atom, sink: Stmt): Stmt {
-  const { start, neutral, values } = partsOf(sink);
-  const [first, ...rest] = sink.args;
-  if (sink.kind === "compact") return { ...sink, args: [b.op("and", flag, first), ...rest] };
+  const { flag: kept, index, neutral, values } = partsOf(sink);
+  if (sink.kind === "compact") return withParts(sink, { flag: b.op("and", flag, kept) });
   if (sink.kind === "place" || sink.kind === "combine")
-    return { ...sink, args: [b.op("select", flag, first, -1), ...rest] };
-  return {
-    ...sink,
-    args: [...start, ...neutral, ...values.map((value, k) => b.op("select", flag, value, neutral[k]))],
-  };
+    return withParts(sink, { index: b.op("select", flag, index, -1) });
+  return withParts(sink, { values: values.map((value, k) => b.op("select", flag, value, neutral[k])) });
 }
 
 /** What stands in for both `filter`, a `compact`, and the body of its consumer. */

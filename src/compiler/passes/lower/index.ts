@@ -2,18 +2,17 @@
 // copies whose source is dead.
 
 import {
+  type Atom,
+  type Block,
   int,
   newBuffer,
   sameAtom,
-  TRUE,
-  zeroLike,
-  type Atom,
-  type Block,
   type Stmt,
   type StmtOf,
+  zeroLike,
 } from "../../../ir/nodes.js";
 import { foldWith } from "../../../ir/operators.js";
-import { outputsOf, type Input, type Port } from "../../../ir/program.js";
+import { type Input, outputsOf, type Port } from "../../../ir/program.js";
 import { MAX_SIZE } from "../../../ir/scalars.js";
 import { walk } from "../../../ir/walk.js";
 import { prune } from "../../simplify/prune.js";
@@ -25,6 +24,7 @@ import {
   copyScalars,
   isOffsets,
   joined,
+  type Layout,
   own,
   ownOffsets,
   ownScalars,
@@ -33,12 +33,11 @@ import {
   spansOf,
   wholeBuffer,
   ZERO,
-  type Layout,
 } from "./layout.js";
 import { Lowering } from "./lowering.js";
 import { ParLowering } from "./parallel.js";
 
-class Lowerer extends Lowering {
+class ArrayLowering extends Lowering {
   /** The values of updates. */
   private readonly rowsWritten: Set<Atom> = new Set();
 
@@ -90,9 +89,7 @@ class Lowerer extends Lowering {
       case "par":
         return new ParLowering(this, stmt).lower();
       case "if":
-        return givesArrays && !sameAtom(this.atom(stmt.args[0]), TRUE)
-          ? lowerIf(this, stmt)
-          : super.stmt(stmt);
+        return givesArrays ? lowerIf(this, stmt) : super.stmt(stmt);
       case "loop":
       case "repeat":
         return givesArrays ? lowerLoop(this, stmt) : super.stmt(stmt);
@@ -145,7 +142,7 @@ class Lowerer extends Lowering {
 }
 
 export function lower(body: Block, parameters: readonly Input[], target: Target): Routine {
-  const l = new Lowerer(body, target);
+  const l = new ArrayLowering(body, target);
   const inputs = parameters.map(({ value, shape }): Port => {
     if (value.rank === 0) return { kind: "scalar", value };
     const buffer = newBuffer(value.type);

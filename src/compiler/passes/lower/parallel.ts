@@ -176,7 +176,7 @@ export class ParLowering {
   private write(sink: Stmt, args: readonly Atom[]): void {
     const { l } = this;
     const { b } = l;
-    const { head, neutral, values, operator } = partsOf(sink, args);
+    const { index, neutral, values, operator } = partsOf(sink, args);
     const targets = sink.out.map((handle) => this.arrayOf(handle));
     const bins = scalarsOf(b, targets[0]).length;
 
@@ -191,10 +191,10 @@ export class ParLowering {
       if (values[slots[0]].rank === 0)
         return put(
           buffers,
-          head[0],
+          index,
           slots.map((slot) => values[slot]),
         );
-      const place = scalarsOf(b, rowOf(b, targets[slots[0]], head[0]));
+      const place = scalarsOf(b, rowOf(b, targets[slots[0]], index));
       const sources = slots
         .map((slot) => l.layoutOf(values[slot]))
         .map((row) => ({ ...row, ...scalarsOf(b, row) }));
@@ -203,7 +203,7 @@ export class ParLowering {
       b.parEach(place.length, (j) => put(buffers, b.op("add", place.start, j), scalars(j)), this.par.site);
     };
     const slots = targets.map((_, slot) => slot);
-    b.when(inRange(b, head[0], targets[0].length), () =>
+    b.when(inRange(b, index, targets[0].length), () =>
       sink.kind === "place" ? slots.forEach((slot) => putFields([slot])) : putFields(slots),
     );
   }

@@ -160,9 +160,9 @@ export class Cooperation {
     const { group } = this;
     const { b } = group;
     const valuesOf = (sink: Stmt, { r, active }: (typeof copies)[number]): Atom[] => {
-      const { head, values } = partsOf(sink, r.atoms(sink.args));
+      const { flag, values } = partsOf(sink, r.atoms(sink.args));
       const { neutral } = this.monoidOf(sink);
-      return (sink.kind === "pack" ? [b.convert("i32", head[2])] : values).map((value, k) =>
+      return (sink.kind === "pack" ? [b.convert("i32", flag)] : values).map((value, k) =>
         b.op("select", active, value, neutral[k]),
       );
     };
@@ -193,14 +193,14 @@ export class Cooperation {
     );
     for (const sink of ordered.filter(({ kind }) => kind === "pack")) {
       copies.forEach(({ r, active }, item) => {
-        const [{ head, values }, [at]] = [
+        const [{ from, limit, flag, values }, [at]] = [
           partsOf(sink, r.atoms(sink.args)),
           (trees.get(sink) as Tree).before(item),
         ];
         const kept = b.op(
           "and",
-          b.op("and", active, head[2]),
-          b.op("and", b.op("le", head[0], at), b.op("lt", at, head[1])),
+          b.op("and", active, flag),
+          b.op("and", b.op("le", from, at), b.op("lt", at, limit)),
         );
         group.where(kept, () => sink.buffers.forEach((buffer, k) => b.store(buffer, at, values[k])));
       });

@@ -46,8 +46,8 @@ export class GroupHistogram {
     capacity: number,
   ) {
     const { b } = group;
-    const { head, neutral } = partsOf(accumulate, r.atoms(accumulate.args));
-    this.bins = head[1];
+    const { bins, neutral } = partsOf(accumulate, r.atoms(accumulate.args));
+    this.bins = bins;
     this.local = newLocal(neutral[0], capacity);
     this.copies = clamp(
       b,
@@ -68,13 +68,13 @@ export class GroupHistogram {
     ];
     return editStmts(stmts, (stmt) => {
       if (stmt.kind !== "accumulate" || stmt.buffers[0] !== target) return stmt;
-      const { head, values, operator } = partsOf(stmt);
+      const { from, index, values, operator } = partsOf(stmt);
       return built((b) => {
         const into = (buffer: Buffer, start: Atom) => (): Atom[] => (
-          addAtomically(b, operator, buffer, b.op("add", start, head[2]), values[0]),
+          addAtomically(b, operator, buffer, b.op("add", start, index), values[0]),
           []
         );
-        b.if(gathers, into(local, own), into(target, head[0]));
+        b.if(gathers, into(local, own), into(target, from));
       });
     });
   }
@@ -83,12 +83,12 @@ export class GroupHistogram {
   flush(): void {
     const { group, r, bins, copies, local } = this;
     const { b } = group;
-    const { head, neutral, operator } = partsOf(this.accumulate, r.atoms(this.accumulate.args));
+    const { from, neutral, operator } = partsOf(this.accumulate, r.atoms(this.accumulate.args));
     group.share(b.op("select", b.op("lt", 0, copies), bins, 0), (bin) => {
       const [total] = b.loop(copies, neutral, (k, sum) =>
         r.inline(operator, [...sum, b.load(local, mulAdd(b, k, bins, bin))]),
       );
-      const [[target], at] = [this.accumulate.buffers, b.op("add", head[0], bin)];
+      const [[target], at] = [this.accumulate.buffers, b.op("add", from, bin)];
       // A bin that nothing touched keeps its value, whatever the operator would make of it.
       b.when(b.op("not", areIdentical(b, [total], neutral)), () =>
         addAtomically(b, r.block(operator, { kind: "operator" }), target, at, total),
