@@ -3,11 +3,11 @@
 import { allOf } from "./arithmetic.js";
 import type { Builder } from "./builder.js";
 import { integerRange } from "./evaluate.js";
-import { constant, newVar, varLike, type Atom, type Block, type Const } from "./nodes.js";
+import { type Atom, type Block, type Const, constant, newVar, varLike } from "./nodes.js";
 import { COMMUTATIVE, type Op } from "./ops.js";
 import { Rewriter } from "./rewriter.js";
 import { isFloat, isInteger, type ScalarName, type ScalarValue } from "./scalars.js";
-import { freeVars, sliceFor } from "./walk.js";
+import { freeVars, isPure, sliceFor } from "./walk.js";
 
 export const copyOperator = (b: Builder, operator: Block): Block =>
   new Rewriter(b).block(operator, { kind: "operator" });
@@ -140,3 +140,13 @@ export function areIdentical(b: Builder, left: readonly Atom[], right: readonly 
     left.map((x, k) => b.op("eq", bitsOf(x), bitsOf(right[k]))),
   );
 }
+
+/**
+ * Whether an operator may pass over a NaN on its right, as `select(x.gt(most), x, most)` does. It would keep one on
+ * its left, so an element must be joined to the neutral element before it stands there.
+ */
+export const maySkipNaN = ({ stmts }: Block): boolean =>
+  stmts.every(isPure) &&
+  stmts.some(
+    (stmt) => stmt.kind === "prim" && (stmt.op === "lt" || stmt.op === "le") && isFloat(stmt.args[0].type),
+  );

@@ -85,6 +85,7 @@ const SINK_ARGS: Readonly<Partial<Record<Stmt["kind"], ArgNames>>> = {
     ["from", "bins", "index"],
     ["neutral", "values"],
   ],
+  tabulate: [["count"], []],
   reduce: [["count"], ["neutral", "values"]],
   scan: [["count"], ["neutral", "values"]],
   filter: [["count", "flags"], ["values"]],

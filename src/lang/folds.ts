@@ -1,16 +1,16 @@
 // The combinators that take an operator, on trees.
 
-import { statement, type Sketch } from "../ir/builder.js";
-import { newVar, varLike, type Atom, type Block } from "../ir/nodes.js";
+import { type Sketch, statement } from "../ir/builder.js";
+import { type Atom, type Block, newVar, varLike } from "../ir/nodes.js";
 import { plainOpsOf } from "../ir/operators.js";
 import type { Op } from "../ir/ops.js";
+import type { Fold } from "./laws/judge.js";
 import { checkNeutral } from "./laws/neutral.js";
-import type { Fold } from "./laws/verdict.js";
 import { checkSameShape, rectangular } from "./rectangle.js";
 import { site } from "./site.js";
 import { checkEqualLengths, measure } from "./sizes.js";
 import { op, tracer } from "./tracer.js";
-import { leavesOf, levelsOf, list, mapLevels, withLeaves, type ArrayTree, type Tree } from "./tree.js";
+import { type ArrayTree, leavesOf, levelsOf, list, mapLevels, type Tree, withLeaves } from "./tree.js";
 
 export type Operator = (left: Tree, right: Tree) => Tree;
 
@@ -35,8 +35,8 @@ function addFold(
   const fold = statement({ ...sketch, site: site() }) as Fold;
   const certain = plainOpsOf(fold.blocks[0]) !== undefined;
   if (certain || associative) checkNeutral(fold);
-  const vouched = fold.kind === "reduceByIndex" ? "neutral" : undefined;
-  return tracer().emit({ ...fold, untried: certain ? undefined : associative ? vouched : "laws" });
+  const stillUntried = fold.kind === "reduceByIndex" ? "neutral" : undefined;
+  return tracer().emit({ ...fold, untried: certain ? undefined : associative ? stillUntried : "laws" });
 }
 
 /** An operator whose operands have the shape of `neutral`, and whose results are held to it. */

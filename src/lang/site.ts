@@ -140,6 +140,8 @@ export function misuse(message: string, where: string = site()): never {
   throw new TraceError(withSite(message, where));
 }
 
+const CALLED_BY_FROM = /^(.*\n\s*at \w+\.from \(<|from@)/;
+
 const COUNTS = [
   "no arguments",
   "one argument",
@@ -154,7 +156,15 @@ export function refuseExtra(name: string, args: readonly unknown[], most: number
   if (args.length <= most || call?.offered) return;
   // JavaScript's own `map` and `reduce` add an index and their array.
   const [index, list] = args.slice(-2);
-  if (typeof index === "number" && Array.isArray(list) && index in list && args.length <= most + 2) return;
+  if (
+    typeof index === "number" &&
+    (Array.isArray(list) || ArrayBuffer.isView(list)) &&
+    index in list &&
+    args.length <= most + 2
+  )
+    return;
+  // And `Array.from` adds an index.
+  if (args.length === 2 && typeof list === "number" && CALLED_BY_FROM.test(String(mark().stack))) return;
   misuse(`\`${name}\` takes ${COUNTS[most]}, but was given ${args.length}.`);
 }
 

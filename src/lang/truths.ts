@@ -12,10 +12,31 @@ export type Watch = (value: Symbolic) => void;
 
 const IGNORE: Watch = () => {};
 
-/** Whether a callback says that it leaves a parameter unused, as `(_, i) => i` does, and has no test in it. */
-function ignoresOnPurpose(callback: unknown): boolean {
+/** The text of each parameter of a function. */
+function parametersIn(text: string): string[] {
+  const bare = /^([\w$]+)\s*=>/.exec(text);
+  if (bare) return [bare[1]];
+  const parameters = [""];
+  let depth = 0;
+  for (const letter of text.slice(text.indexOf("(") + 1)) {
+    depth += Number("([{".includes(letter)) - Number(")]}".includes(letter));
+    if (depth < 0) break;
+    if (depth === 0 && letter === ",") parameters.push("");
+    else parameters[parameters.length - 1] += letter;
+  }
+  return parameters.filter((parameter) => parameter.trim() !== "");
+}
+
+/**
+ * Whether a callback has no name for an argument. Or else it has no test in it, and either says that the argument
+ * is unused, as `(_, i) => i` does, or takes every field unseen, as `{ ...p }` does.
+ */
+function ignoresOnPurpose(callback: unknown, position: number): boolean {
   const text = Function.prototype.toString.call(callback);
-  return /^[^=]*[(,[]\s*_/.test(text) && !/[?!]|&&|\|\||\b(if|while)\b/.test(text);
+  const parameters = parametersIn(text);
+  const parameter = parameters[position] ?? parameters.find((one) => /^\s*\.\.\./.test(one));
+  if (parameter === undefined) return true;
+  return (/(^|[\s,[])_/.test(parameter) || text.includes("...")) && !/[?!]|&&|\|\||\b(if|while)\b/.test(text);
 }
 
 const hasTruths = (tree: Tree): boolean =>
@@ -25,8 +46,7 @@ const hasTruths = (tree: Tree): boolean =>
 export function watcher(tree: Tree, callback?: unknown, position: number = 0): Watch {
   const t = activeTracer();
   if (!t || isSealed() || !hasTruths(tree)) return IGNORE;
-  if (typeof callback === "function" && (position >= callback.length || ignoresOnPurpose(callback)))
-    return IGNORE;
+  if (typeof callback === "function" && ignoresOnPurpose(callback, position)) return IGNORE;
   const where = mark();
   return (value) => void t.unconsumed.set(value, where);
 }
@@ -38,14 +58,13 @@ export function watchFields(product: unknown[] | Record<string, unknown>, watch:
   const truths = Object.entries(product).filter(([, value]) => isTruth(value));
   if (watch === IGNORE || truths.length === 0) return product;
   for (const [key, value] of truths) {
-    const set = (to: unknown): void =>
-      void Object.defineProperty(product, key, {
-        value: to,
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      });
-    const get = (): unknown => (set(value), watch(value as TracedScalar), value);
+    let [current, isRead] = [value, false];
+    const set = (to: unknown): void => void ([current, isRead] = [to, true]);
+    const get = (): unknown => {
+      if (!isRead) watch(value as TracedScalar);
+      isRead = true;
+      return current;
+    };
     Object.defineProperty(product, key, { get, set });
   }
   if (!Array.isArray(product)) return product;

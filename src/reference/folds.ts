@@ -1,6 +1,7 @@
 // The statements that take an operator. Floats are combined in runs, so that rounding errors stay small.
 
 import { splitEvenly, type StmtOf } from "../ir/nodes.js";
+import { maySkipNaN } from "../ir/operators.js";
 import { isFloat } from "../ir/scalars.js";
 import { lineOf } from "../ir/site.js";
 import { allocate, List, type Value } from "./list.js";
@@ -58,18 +59,25 @@ function show(
   m.onOperator = observer;
 }
 
+/** Makes the total of a run's first element. */
+const starter = (stmt: Fold, operator: Operator, neutral: Element): ((element: Element) => Element) =>
+  maySkipNaN(stmt.blocks[0]) && (stmt.kind !== "reduceByIndex" || stmt.harmless)
+    ? (element) => operator(neutral, element)
+    : (element) => element;
+
 export function reduce(stmt: StmtOf<"reduce">, m: Machine): Step {
   const [operator, run] = [operatorOf(stmt, m), runLength(stmt, REDUCE_RUN)];
   return m.step(stmt, ([count, ...rest]) => {
     const [neutral, arrays] = splitEvenly(rest, 2);
     const at = elementsOf(stmt, arrays);
     show(stmt, m, operator, neutral, count as number, at);
+    const alone = starter(stmt, operator, neutral);
     const combine = (from: number, to: number): Element => {
       if (to - from > run) {
         const middle = (from + to) >>> 1;
         return operator(combine(from, middle), combine(middle, to));
       }
-      let total = from === 0 ? neutral : at(from);
+      let total = from === 0 ? neutral : alone(at(from));
       for (let i = from === 0 ? 0 : from + 1; i < to; i++) total = operator(total, at(i));
       return total;
     };
@@ -84,13 +92,14 @@ export function scan(stmt: StmtOf<"scan">, m: Machine): Step {
     const at = elementsOf(stmt, arrays);
     show(stmt, m, operator, neutral, count as number, at);
     const out = stmt.out.map((array) => allocate(array, count as number));
+    const alone = starter(stmt, operator, neutral);
     // `total` is `earlierRuns` combined with `thisRun`.
     let [total, earlierRuns, thisRun]: Element[] = [neutral, neutral, neutral];
     for (let i = 0; i < (count as number); i++) {
       const before = total;
       if (i < run) total = operator(total, at(i));
       else {
-        if (i % run === 0) [earlierRuns, thisRun] = [total, at(i)];
+        if (i % run === 0) [earlierRuns, thisRun] = [total, alone(at(i))];
         else thisRun = operator(thisRun, at(i));
         total = operator(earlierRuns, thisRun);
       }
@@ -119,6 +128,7 @@ export function reduceByIndex(stmt: StmtOf<"reduceByIndex">, m: Machine): Step {
     // A bin takes its first run one by one. Later elements gather in totals of 1, 2, 4 and so on.
     const run = runLength(stmt, REDUCE_RUN);
     const counts = kept > run ? new Int32Array(out[0].length) : undefined;
+    const alone = starter(stmt, operator, neutral);
     const totals = new Map<number, Element[]>();
     for (const i of inRange.subarray(0, kept)) {
       const bin = binOf(i);
@@ -128,7 +138,7 @@ export function reduceByIndex(stmt: StmtOf<"reduceByIndex">, m: Machine): Step {
         continue;
       }
       const stack = totals.get(bin) ?? (totals.set(bin, []).get(bin) as Element[]);
-      let total = valueAt(i);
+      let total = alone(valueAt(i));
       for (let pairs = seen - run; pairs % 2 === 0; pairs /= 2)
         total = operator(stack.pop() as Element, total);
       stack.push(total);

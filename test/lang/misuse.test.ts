@@ -91,7 +91,7 @@ test.each<[string, (xs: any, x: any, n: any) => unknown]>([
   ["given to `reduceByIndex` is not neutral", (xs) => xs.reduceByIndex(add, 3, iota(1), xs)],
   ["gives 10 in place of 5", (xs) => zip(xs, xs).reduce(([a, b]: any, [c, d]: any) => [a.add(c), b.add(d)], [0, 5])],
   ["gives 14 in place of 7", (xs) => arrayOf(xs).reduce((a: any, b: any) => a.map((x: any, i: any) => x.add(b.get(i))), xs.map(() => f32(7)))],
-  ["fails a check", () => iota(3).reduce((a: any, b: any) => a.div(b), 0)],
+  ["fails a check", () => iota(3).reduce((a: any, b: any) => a.div(b), 0, { associative: true })],
   ["The neutral element of `reduce` must be f32", (xs) => xs.reduce(add)],
   ["{ exclusive: true or false }", (xs) => xs.scan(add, 0, { inclusive: false })],
   ["write the operator out", (xs) => arrayOf(xs).reduce(add, xs)],

@@ -42,9 +42,10 @@ describe("the text", () => {
           const float arg3) {
         for (int i4 = 0; i4 < arg2; i4++) {
           const float v5 = in0[(uint)i4];
-          const float v6 = out1[(uint)i4];
-          const float v7 = fma(arg3, v5, v6);
-          out1[(uint)i4] = v7;
+          const float v6 = arg3 * v5;
+          const float v7 = out1[(uint)i4];
+          const float v8 = v6 + v7;
+          out1[(uint)i4] = v8;
         }
       }
       "

@@ -14,6 +14,7 @@ import {
   select,
   zip,
   type Arr,
+  type F32,
   type I32,
 } from "kenaz";
 import { range } from "../support/data.js";
@@ -50,6 +51,23 @@ const started = entry("started", [array(i32), i32], (xs, start) => [
   xs.scan(add, start, { exclusive: true }),
 ]);
 
+const from = entry("from", [array(i32), i32], (xs, start) => xs.reduce(add, start));
+const fromTen = entry("fromTen", [array(i32)], (xs) => from(xs, i32(10)));
+
+const skipping = (most: F32, x: F32) => select(x.gt(most), x, most);
+const despiteNaN = entry("despiteNaN", [array(f32)], (xs) => [
+  xs.reduce(skipping, -Infinity),
+  xs.scan(skipping, -Infinity).get(xs.length.sub(1)),
+  replicate(1, f32(0))
+    .reduceByIndex(
+      skipping,
+      -Infinity,
+      xs.map(() => i32(0)),
+      xs,
+    )
+    .get(0),
+]);
+
 const ones = entry("ones", [i32, i32], (n, bins) =>
   replicate(bins, f32(0))
     .reduceByIndex(add, 0, replicate(n, i32(1)), replicate(n, f32(1)))
@@ -70,6 +88,17 @@ onEachBackend((on) => {
       const results = await on.ctx.run(started, ints(n), 7);
       expect(results[0]).toBe(ints(n).reduce((a, b) => a + b, 7));
       expectSame(results, await reference.run(started, ints(n), 7), `${n}`);
+    }
+  });
+
+  test("so does one that is a constant only to the caller", async () => {
+    expect(await on.ctx.run(fromTen, new Int32Array(100_000).fill(1))).toBe(100_010);
+  });
+
+  test.runIf(on.ieee)("a hand-written maximum skips NaN, as in JavaScript", async () => {
+    for (const n of SIZES) {
+      const xs = Float32Array.from(range(n), (i) => (i % 2 ? i : NaN));
+      expect(await on.ctx.run(despiteNaN, xs)).toEqual([n - 1, n - 1, n - 1]);
     }
   });
 

@@ -51,6 +51,8 @@ export function contract(body: Block): Block {
 function fused(sum: StmtOf<"prim">, products: ReadonlyMap<Atom, readonly Atom[]>): readonly Stmt[] {
   const [x, y] = sum.args;
   const [left, right] = [products.get(x), products.get(y)];
+  // Equal products must cancel, as in the cross product of parallel vectors.
+  if (left && right && sum.op === "sub") return [sum];
   return built((b) => {
     const signed = (atom: Atom): Atom => (sum.op === "sub" ? b.op("neg", atom) : atom);
     const args = right ? [signed(right[0]), right[1], x] : left && [...left, signed(y)];

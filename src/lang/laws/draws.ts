@@ -1,8 +1,8 @@
 // Values for whatever a program does not decide itself: its arguments, and which element is looked at.
 
 import type { Stmt } from "../../ir/nodes.js";
-import { isFloat, toScalar, type ScalarName, type ScalarValue } from "../../ir/scalars.js";
-import { walk } from "../../ir/walk.js";
+import { isFloat, type ScalarName, type ScalarValue, toScalar } from "../../ir/scalars.js";
+import { contains, walk } from "../../ir/walk.js";
 
 /** Small values make ties, valid indices and equal sizes. The others reach thresholds and overflows. */
 const STYLES = ["small", "signed", "constants", "wide"] as const;
@@ -39,7 +39,7 @@ export class Draws {
   element(type: ScalarName): ScalarValue {
     if (type === "bool") return this.below(2) === 1;
     const value = this.number(isFloat(type));
-    return toScalar(type, isFloat(type) ? value : Math.trunc(value));
+    return toScalar(type, isFloat(type) ? value : Number.isFinite(value) ? Math.trunc(value) : 0);
   }
 
   private number(fractional: boolean): number {
@@ -49,14 +49,24 @@ export class Draws {
       return (sign * (1 + this.below(255)) * 2 ** this.below(24)) / (fractional ? 1024 : 1);
     if (this.style === "signed" || this.constants.length === 0 || this.below(4) === 0)
       return (sign * this.below(40)) / (fractional ? 4 : 1);
-    const near = this.constants[this.below(this.constants.length)];
-    return [near, near, near + 1, near - 1, near * 2, near * 0.75, -near][this.below(7)];
+    const [near, other] = [0, 1].map(() => this.constants[this.below(this.constants.length)]);
+    return [near, near, near + 1, near - 1, near * 2, near * 0.75, -near, (near + other) / 2][this.below(8)];
   }
 }
 
-/** The finite numbers that are written in these statements. */
+export const looksForNaN = (stmts: readonly Stmt[]): boolean =>
+  contains(
+    stmts,
+    (stmt) =>
+      stmt.kind === "prim" &&
+      (stmt.op === "isNaN" ||
+        stmt.op === "isFinite" ||
+        ((stmt.op === "eq" || stmt.op === "ne") && stmt.args[0] === stmt.args[1])),
+  );
+
+/** The finite numbers that are written in these statements, and the others if they look for those. */
 export function constantsIn(stmts: readonly Stmt[]): number[] {
-  const found = new Set<number>();
+  const found = new Set<number>(looksForNaN(stmts) ? [NaN, Infinity] : []);
   walk(stmts, ({ args, blocks }) => {
     for (const atom of [...args, ...blocks.flatMap(({ results }) => results)])
       if (atom.kind === "const" && Math.abs(Number(atom.value)) < 1e37) found.add(Number(atom.value));

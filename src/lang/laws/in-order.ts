@@ -5,7 +5,7 @@ import { built } from "../../ir/edit.js";
 import { newVar, splitEvenly, varLike, type Atom, type Stmt } from "../../ir/nodes.js";
 import { apply } from "../../ir/rewriter.js";
 import { partsOf } from "../../ir/slots.js";
-import type { Fold } from "./verdict.js";
+import type { Fold } from "./judge.js";
 
 /** `limit` tells `explain` why. */
 export function inOrder(fold: Fold, limit: string): readonly Stmt[] {

@@ -6,20 +6,25 @@ import type { Block, Stmt } from "../../ir/nodes.js";
 import type { Program } from "../../ir/program.js";
 import { contains } from "../../ir/walk.js";
 import { inOrder } from "./in-order.js";
+import type { Fold, Verdict } from "./judge.js";
 import { checkNeutral } from "./neutral.js";
 import { bindingsIn, type Path } from "./samples.js";
-import { verdictOn, type Fold, type Verdict } from "./verdict.js";
+import { verdictOn } from "./verdict.js";
 
 const FAULTS: Readonly<Partial<Record<Verdict, readonly [fault: string, fix: string]>>> = {
-  associative: [
+  "not associative": [
     "its operator is not associative",
     "do the work on each element in a `map` first, and give an associative operator",
   ],
-  commutative: [
+  "not commutative": [
     "its operator does not commute",
     "make the operator ignore the order, as by breaking ties by index",
   ],
-  neutral: [
+  untested: [
+    "no sample could show its operator to be associative",
+    "do the work on each element in a `map` first, and give a simple operator",
+  ],
+  "not neutral": [
     "its neutral element is not neutral",
     "give one that changes no total, and combine any start value with the result",
   ],
@@ -35,9 +40,10 @@ export function settleLaws(program: Program, warn: (message: string, site: strin
   const settle = (original: Fold, fold: Fold, path: Path): readonly Stmt[] => {
     const verdict = verdictOn(original, path, program, bindings);
     const bins = fold.kind === "reduceByIndex";
-    const fault = fold.untried === "laws" && !(bins && verdict === "neutral") ? FAULTS[verdict] : undefined;
+    const fault =
+      fold.untried === "laws" && !(bins && verdict === "not neutral") ? FAULTS[verdict] : undefined;
     // A start value for an associative operator is refused, whichever operator that is.
-    if (!fault || verdict === "neutral") checkNeutral(original);
+    if (!fault || verdict === "not neutral") checkNeutral(original);
     if (!fault) return [{ ...fold, untried: undefined, ...(bins && { harmless: verdict === "holds" }) }];
     const limit = `\`${fold.kind}\` runs from left to right in one thread, because ${fault[0]}`;
     warn(

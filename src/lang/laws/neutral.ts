@@ -6,7 +6,7 @@ import { partsOf } from "../../ir/slots.js";
 import { Folder, isConstant } from "../folder.js";
 import { misuse } from "../site.js";
 import { tracer } from "../tracer.js";
-import type { Fold } from "./verdict.js";
+import type { Fold } from "./judge.js";
 
 /** Folds scalars, and arrays that repeat one constant. */
 class FillFolder extends Folder {

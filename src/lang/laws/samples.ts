@@ -29,6 +29,8 @@ const DEEPEST = 300;
 const FOLDED_ELEMENTS = 3;
 const ARRAY_ROUNDS = 2;
 const SCALAR_ROUNDS = 1200;
+const BRIEF_ROUNDS = 40;
+const BRIEF_DEPTH = 12;
 const FILTER_TRIES = 24;
 
 /** One run of a block. */
@@ -83,15 +85,16 @@ const fieldsAt = (arrays: readonly Sample[], index: number): Sample[] =>
 
 export class Sampler {
   private readonly top: Activation;
-  private steps: number = 0;
+  steps: number = 0;
   private depth: number = 0;
 
-  /** Unless it is `choosy`, it ignores `assert`s and the tests of filters. */
+  /** Unless it is `choosy`, it ignores `assert`s and the tests of filters. A `brief` one cuts more off loops and folds. */
   constructor(
     { inputs, body }: Program,
     private readonly bindings: Bindings,
     readonly draws: Draws,
     private readonly choosy: boolean,
+    private readonly brief: boolean,
   ) {
     this.top = new Activation(body);
     for (const { value, shape } of inputs) {
@@ -115,7 +118,7 @@ export class Sampler {
     let home = from;
     while (home.block !== block && home.parent) home = home.parent;
     if (stmt && !home.values.has(atom)) {
-      const exhausted = this.steps++ > MOST_STEPS || this.depth > DEEPEST;
+      const exhausted = this.steps++ > MOST_STEPS || this.depth > (this.brief ? BRIEF_DEPTH : DEEPEST);
       this.depth++;
       const values = exhausted ? stmt.out.map((v) => this.drawn(v)) : this.evaluate(stmt, home);
       this.depth--;
@@ -133,6 +136,12 @@ export class Sampler {
     const { length } = arrays[0] as Rows;
     if (length === 0 && this.choosy) throw new NoSample();
     return fieldsAt(arrays, this.draws.below(length));
+  }
+
+  /** As `someElement`, but the scalars are any of their type. */
+  anyElement(arrays: readonly Atom[], from: Activation): Sample[] {
+    const real = this.someElement(this.values(arrays, from));
+    return arrays.map(({ type, rank }, k) => (rank === 1 ? this.draws.element(type) : real[k]));
   }
 
   private drawn({ type, rank }: Pick<ValueType, "type" | "rank">, sizes: readonly number[] = []): Sample {
@@ -188,7 +197,11 @@ export class Sampler {
         return this.call(blocks[argument(0) ? 0 : 1], here, []);
       case "loop":
       case "repeat": {
-        const most = out.some(({ rank }) => rank > 0) ? ARRAY_ROUNDS : SCALAR_ROUNDS;
+        const most = out.some(({ rank }) => rank > 0)
+          ? ARRAY_ROUNDS
+          : this.brief
+            ? BRIEF_ROUNDS
+            : SCALAR_ROUNDS;
         return this.stateAfter(stmt, here, stmt.kind === "loop" ? Math.min(Number(argument(0)), most) : most);
       }
       case "index":
@@ -227,7 +240,7 @@ export class Sampler {
     ].map((atoms) => this.values(atoms, here));
     const [count, fields] = [Number(length), values.length];
     const folded = (start: readonly Sample[], length: number): readonly Sample[] => {
-      const taken = Math.max(0, Math.min(length, FOLDED_ELEMENTS));
+      const taken = Math.max(0, Math.min(length, this.brief ? 1 : FOLDED_ELEMENTS));
       const total = range(taken).reduce(
         (left) => this.call(parts.operator, here, [...left, ...fieldsAt(values, draws.below(count))]),
         start,

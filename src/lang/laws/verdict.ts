@@ -1,190 +1,63 @@
-// Tries an operator on samples. The question is always whether some grouping that a schedule may choose gives
-// another result than the fold from left to right, so only totals that start from the left are compared.
+// Decides how many samples an operator is tried on, and of which kind. No evidence is not taken for a law.
 
-import { ProgramError } from "../../errors.js";
 import { range } from "../../ir/arithmetic.js";
-import { Builder } from "../../ir/builder.js";
-import { constant, newVar, type Atom, type Stmt, type StmtOf, type Var } from "../../ir/nodes.js";
 import type { Program } from "../../ir/program.js";
-import { Rewriter } from "../../ir/rewriter.js";
-import { isFloat, type ScalarValue } from "../../ir/scalars.js";
-import { partsOf } from "../../ir/slots.js";
-import { contains, freeVars, isAssertion } from "../../ir/walk.js";
-import { List, type Storage, type Value } from "../../reference/list.js";
-import { OverBudget, Trial } from "../../reference/trial.js";
+import { OverBudget } from "../../reference/trial.js";
 import { constantsIn, Draws } from "./draws.js";
-import { NoSample, Sampler, type Activation, type Bindings, type Path, type Sample } from "./samples.js";
-
-export type Fold = StmtOf<"reduce" | "scan" | "reduceByIndex">;
-
-/** The first law that the samples broke; or that they broke none; or that none of them could be run. */
-export type Verdict = "associative" | "commutative" | "neutral" | "holds" | "untested";
+import { type Fold, Judge, type Verdict } from "./judge.js";
+import { type Bindings, NoSample, type Path, Sampler } from "./samples.js";
 
 const CALLS = 48;
-const TRIPLES_PER_CALL = 3;
 const STEPS_PER_RUN = 5000;
-/** Of rows, only this many elements at each level are compared. */
-const COMPARED = 8;
-/** In doubles, relative to the totals of the same field. It allows for constants that were rounded to f32. */
-const TOLERANCE = 1e-6;
-/** Relative to every float that was met, for a field that holds only another's rounding error. */
-const NOISE = 1e-12;
+/** For an operator that no sample ran to the end. */
+const LONG = { calls: 4, stepsPerRun: 150_000 };
+/** Once the samples for one fold have taken this many steps, the rest are made briefly. */
+const THOROUGH_STEPS = 20_000;
 
-type Fields = readonly Value[];
+const WORST_FIRST = ["not associative", "not commutative", "not neutral", "holds"] as const;
 
-/** In doubles, rounding stays far below any real fault. An operator that looks at bits keeps its types. */
-class InDoubles extends Rewriter {
-  override atom(atom: Atom): Atom {
-    return atom.kind === "const" && atom.type === "f32" ? constant("f64", atom.value) : super.atom(atom);
-  }
-
-  override stmt(stmt: Stmt): readonly Atom[] {
-    return super.stmt(stmt.kind === "prim" ? { ...stmt, out: [this.fresh(stmt.out[0])] } : stmt);
-  }
-
-  protected override fresh({ type, rank }: Var): Var {
-    return newVar(type === "f32" ? "f64" : type, rank);
-  }
-}
-
-/** An array for the interpreter, which still computes only the elements that are read. */
-function valueOf(sample: Sample): Value {
-  if (typeof sample !== "object") return sample;
-  const slice = (): Storage => {
-    if (sample.length > STEPS_PER_RUN) throw new OverBudget();
-    return range(sample.length).map((index) => valueOf(sample.at(index)));
-  };
-  const get = (whole: Storage, key: string | symbol): unknown =>
-    key in whole ? Reflect.get(whole, key) : valueOf(sample.at(Number(key)));
-  return new List(new Proxy({ length: sample.length, slice }, { get }));
-}
-
-/** A field's scalars, with the length of each row before it. */
-function scalarsOf(field: Value): ScalarValue[] {
-  if (!(field instanceof List)) return [field];
-  return [
-    field.length,
-    ...range(Math.min(field.length, COMPARED)).flatMap((index) => scalarsOf(field.at(index))),
-  ];
-}
-
-const largest = (fields: readonly Value[]): number =>
-  fields
-    .flatMap(scalarsOf)
-    .reduce<number>((most, x) => (Number.isFinite(x) ? Math.max(most, Math.abs(x as number)) : most), 0);
-
-/** The outcome of a fold that fails a check. */
-const FAILED = null;
-
-class Judge {
-  private readonly trial: Trial;
-  private readonly floats: readonly boolean[];
-  private readonly asserts: boolean;
-
-  constructor(private readonly fold: Fold) {
-    const [operator] = fold.blocks;
-    const readsBits = contains(operator.stmts, (stmt) => stmt.kind === "prim" && stmt.op === "bitcast");
-    this.trial = new Trial(
-      readsBits ? operator : new InDoubles(new Builder()).block(operator),
-      STEPS_PER_RUN,
-    );
-    this.floats = operator.results.map(({ type }) => isFloat(type));
-    this.asserts = contains(operator.stmts, isAssertion);
-  }
-
-  /** The verdict of each triple that could be run. */
-  *tryCall(sampler: Sampler, here: Activation): Generator<Verdict> {
-    const parts = partsOf(this.fold);
-    const some = (arrays: readonly Atom[]): Fields =>
-      sampler.someElement(sampler.values(arrays, here)).map(valueOf);
-    for (const v of freeVars(parts.operator)) this.trial.set(v, valueOf(sampler.value(v, here)));
-    const neutral = sampler.values(parts.neutral, here).map(valueOf);
-    for (let triple = 0; triple < TRIPLES_PER_CALL; triple++) {
-      const start = parts.targets.length > 0 ? some(parts.targets) : neutral;
-      const total = triple % 2 === 0 ? start : this.join(start, some(parts.values));
-      if (total)
-        yield this.tryTriple(
-          total,
-          neutral,
-          [0, 1, 2].map(() => some(parts.values)),
-        );
-    }
-  }
-
-  private join(left: Fields | null, right: Fields | null): Fields | null {
-    try {
-      return left && right && this.trial.run([...left, ...right]);
-    } catch (error) {
-      if (error instanceof ProgramError) return FAILED;
-      throw error;
-    }
-  }
-
-  private tryTriple(total: Fields, neutral: Fields, [a, b, c]: readonly Fields[]): Verdict {
-    const op = (...elements: (Fields | null)[]): Fields | null =>
-      elements.reduce((left, right) => this.join(left, right));
-    // Schedules keep an operator that can fail off the neutral element on its right.
-    const isPadding = (element: Fields | null): boolean =>
-      element?.every((field, k) => field === neutral[k]) ?? false;
-    const padded = (left: Fields | null, right: Fields | null): Fields | null =>
-      op(left, right) ?? (isPadding(right) ? left : FAILED);
-    const first = op(total, a);
-    const second = op(first, b);
-    const wanted = op(second, c);
-    if (!wanted) {
-      // Regrouping must not hide an `assert` that the elements fail in their own order.
-      const hidden = this.asserts && padded(total, padded(padded(a, b), c));
-      return hidden ? "associative" : "untested";
-    }
-    const totals = [total, first, second, wanted] as Fields[];
-    if ([...totals, a, b, c].some((element) => element.flatMap(scalarsOf).some(Number.isNaN)))
-      return "untested";
-
-    const noise =
-      NOISE * largest([...totals, a, b, c].flatMap((element) => element.filter((_, k) => this.floats[k])));
-    const agrees = (field: Value, k: number): boolean => {
-      const allowed = this.floats[k] ? noise + TOLERANCE * largest(totals.map((element) => element[k])) : 0;
-      const [got, due] = [scalarsOf(field), scalarsOf(wanted[k])];
-      const isNear = (x: ScalarValue, at: number): boolean =>
-        // Floats that overflow in one grouping alone say nothing of the laws.
-        this.floats[k]
-          ? !(Math.abs(Number(x) - Number(due[at])) > allowed) ||
-            !Number.isFinite(Number(x) + Number(due[at]))
-          : BigInt(x) === BigInt(due[at]);
-      return got.length === due.length && got.every(isNear);
-    };
-    const breaks = (...others: (Fields | null)[]): boolean => others.some((other) => !other?.every(agrees));
-
-    if (breaks(op(total, op(a, b, c)), op(total, op(a, op(b, c))), op(first, op(b, c)))) return "associative";
-    if (this.fold.kind === "reduceByIndex" && breaks(op(total, c, a, b), op(total, b, a, c)))
-      return "commutative";
-    return breaks(op(first, op(neutral, b, c)), op(total, op(neutral, a), b, c), padded(wanted, neutral))
-      ? "neutral"
-      : "holds";
-  }
+interface Round {
+  readonly calls: number;
+  /** Whether elements must pass the program's filters and assertions. */
+  readonly choosy: boolean;
+  /** Whether elements are any values of their type. */
+  readonly free: boolean;
 }
 
 /** `path` leads from the program's body to the block that holds the fold. */
 export function verdictOn(fold: Fold, path: Path, program: Program, bindings: Bindings): Verdict {
-  const judge = new Judge(fold);
   const [near, far] = [constantsIn([fold]), constantsIn(program.body.stmts)];
-  const found = new Set<Verdict>();
-  const isSettled = (): boolean =>
-    found.has("associative") || (fold.untried === "neutral" && found.has("neutral"));
-  // If no draw passes the program's filters and assertions, any element is better than none.
-  for (const choosy of [true, false]) {
-    for (let call = 0; call < CALLS && !isSettled(); call++) {
+  let steps = 0;
+  const tryRound = (judge: Judge, { calls, choosy, free }: Round): Verdict => {
+    const found = new Set<Verdict>();
+    const isSettled = (): boolean =>
+      found.has("not associative") || (fold.untried === "neutral" && found.has("not neutral"));
+    for (let call = 0; call < calls && !isSettled(); call++) {
+      const draws = new Draws(call, call % 12 < 8 ? near : far);
+      const sampler = new Sampler(program, bindings, draws, choosy, steps > THOROUGH_STEPS);
       try {
-        const sampler = new Sampler(program, bindings, new Draws(call, call % 12 < 8 ? near : far), choosy);
-        for (const verdict of judge.tryCall(sampler, sampler.enter(path))) found.add(verdict);
+        for (const verdict of judge.tryCall(sampler, sampler.enter(path), free)) found.add(verdict);
       } catch (error) {
-        if (!(error instanceof NoSample || error instanceof OverBudget)) throw error;
+        // Drawn offsets may fall, and so give a row a length that no array can have.
+        if (!(error instanceof NoSample || error instanceof OverBudget || error instanceof RangeError))
+          throw error;
       }
+      steps += sampler.steps;
     }
-    const verdict = (["associative", "commutative", "neutral", "holds"] as const).find((one) =>
-      found.has(one),
-    );
-    if (verdict) return verdict;
+    return WORST_FIRST.find((verdict) => found.has(verdict)) ?? "untested";
+  };
+
+  let judge = new Judge(fold, STEPS_PER_RUN);
+  let verdict = tryRound(judge, { calls: CALLS, choosy: true, free: false });
+  if (verdict === "untested") verdict = tryRound(judge, { calls: CALLS, choosy: false, free: false });
+  if (verdict === "untested") {
+    judge = new Judge(fold, LONG.stepsPerRun);
+    return tryRound(judge, { calls: LONG.calls, choosy: false, free: false });
   }
-  return "untested";
+  const fields = range(fold.blocks[0].results.length);
+  if (verdict !== "holds" || fields.every((k) => judge.moved.has(k))) return verdict;
+  // The elements that count are rare, as when counting primes.
+  const onAny = tryRound(judge, { calls: CALLS, choosy: false, free: true });
+  if (onAny !== "holds" && onAny !== "untested") return onAny;
+  return fields.some((k) => judge.differed.has(k) && !judge.moved.has(k)) ? "untested" : "holds";
 }

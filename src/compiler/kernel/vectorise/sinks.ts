@@ -1,11 +1,12 @@
 // Folds, scans and compactions over vectors of iterations.
 
-import { int, zeroLike, type Atom, type Stmt } from "../../../ir/nodes.js";
+import { type Atom, int, type Stmt, zeroLike } from "../../../ir/nodes.js";
+import { maySkipNaN } from "../../../ir/operators.js";
 import type { Rewriter } from "../../../ir/rewriter.js";
 import { partsOf } from "../../../ir/slots.js";
 import { stridesIn } from "../../analysis/strides.js";
 import { sumOfProducts } from "../sequential.js";
-import { Vectors, type Join } from "./values.js";
+import { type Join, Vectors } from "./values.js";
 import { Widener } from "./widener.js";
 
 /** For each part, one vector for each of a sink's values. */
@@ -46,6 +47,14 @@ class SinkBuilder {
     return this.v.each((k) => parts.map((vectors) => vectors[k]));
   }
 
+  /** The values, fit to be joined with one another before they are with the total. */
+  private operands(widener: Widener): Tuples {
+    const tuples = this.tuples(widener);
+    if (!maySkipNaN(this.sink.blocks[0])) return tuples;
+    const neutral = this.neutral.map((atom) => this.v.splat(atom));
+    return tuples.map((tuple) => this.join(neutral, tuple));
+  }
+
   private joinScalars(left: readonly Atom[], right: readonly Atom[]): Atom[] {
     return this.outer.inline(this.sink.blocks[0], [...left, ...right]);
   }
@@ -74,7 +83,7 @@ class SinkBuilder {
     return {
       enter: (state) => state,
       advance: (state, widener) =>
-        this.joinScalars(state, this.v.reduce(this.tuples(widener), this.join, false)),
+        this.joinScalars(state, this.v.reduce(this.operands(widener), this.join, false)),
       leave: (state) => state,
     };
   }
@@ -85,7 +94,7 @@ class SinkBuilder {
     const last = (vector: Atom): Atom => v.shuffle(vector, vector, () => v.width - 1);
     const advance = (state: readonly Atom[], widener: Widener): readonly Atom[] => {
       let carry = state;
-      const outputs = this.tuples(widener).map((tuple) => {
+      const outputs = this.operands(widener).map((tuple) => {
         const inclusive = this.join(carry, v.scan(tuple, this.neutral, this.join));
         const exclusive = inclusive.map((vector, k) => v.shiftIn(carry[k], vector, 1));
         carry = inclusive.map(last);

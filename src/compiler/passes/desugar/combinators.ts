@@ -1,8 +1,8 @@
 // Chooses, for each combinator, among the scalar form, that form in every column, and the form for any rows.
 
 import { inRange } from "../../../ir/arithmetic.js";
-import { constant, int, newVar, type Atom } from "../../../ir/nodes.js";
-import { componentsOf, identityOf, plainOpOf, type Component } from "../../../ir/operators.js";
+import { type Atom, constant, int, newVar } from "../../../ir/nodes.js";
+import { type Component, componentsOf, identityOf, maySkipNaN, plainOpOf } from "../../../ir/operators.js";
 import { apply } from "../../../ir/rewriter.js";
 import { BYTES } from "../../../ir/scalars.js";
 import { sinksByResult } from "../../../ir/slots.js";
@@ -10,7 +10,7 @@ import { usedBy } from "../../../ir/walk.js";
 import type { Target } from "../../target.js";
 import { checksLengths, sameShape, scalarComponents } from "./elementwise.js";
 import { combineRows, reduceRows, scanRows } from "./row-combinators.js";
-import { ScalarCombinators, type Operation } from "./scalar-combinators.js";
+import { type Operation, ScalarCombinators } from "./scalar-combinators.js";
 import { combineSorted, sortByBin } from "./sorted-histogram.js";
 
 type Path = readonly Atom[];
@@ -93,7 +93,9 @@ export class Combinators extends ScalarCombinators {
 
       const sorted = sortByBin(this, operation.count, indices, b.length(targets[0]));
       return this.transposed(sorted.bins, shapes[slots[0]], (path) => {
-        const element = (i: Atom): Atom[] => this.pick(of(arrays), [i, ...path]);
+        const given = (i: Atom): Atom[] => this.pick(of(arrays), [i, ...path]);
+        const skips = maySkipNaN(operator) && neutral.length === slots.length;
+        const element = skips ? (i: Atom): Atom[] => apply(b, operator, [...neutral, ...given(i)]) : given;
         const column = (): readonly Atom[] =>
           this.tabulate(sorted.bins, (i) => this.pick(of(targets), [i, ...path]));
         return combineSorted(this, { ...part, element }, sorted, path.length > 0 ? column() : of(targets));

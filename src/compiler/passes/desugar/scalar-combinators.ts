@@ -1,7 +1,9 @@
 // Each combinator on scalar elements, as a `par` with a sink.
 
-import { newVar, varLike, type Atom, type Block } from "../../../ir/nodes.js";
+import { scalarFunction } from "../../../ir/evaluate.js";
+import { type Atom, type Block, newVar, varLike } from "../../../ir/nodes.js";
 import { commutes, copyOperator, fold, identityOf, plainOpsOf, prefix } from "../../../ir/operators.js";
+import type { Op } from "../../../ir/ops.js";
 import { apply } from "../../../ir/rewriter.js";
 import { containsKind } from "../../../ir/walk.js";
 import type { ArraySimplifier } from "../../simplify/array-simplifier.js";
@@ -48,10 +50,14 @@ export class ScalarCombinators {
     });
   }
 
-  /** A sum may be given any start in a variable, and it counts once. Pieces then start from a true identity. */
+  /** A sum may be given any start, and it counts once. Pieces then start from a true identity. */
   private identityFor({ neutral, operator }: Operation): readonly Atom[] {
-    const ops = neutral.some(({ kind }) => kind === "var") ? plainOpsOf(operator) : undefined;
-    return ops ? neutral.map(({ type }, k) => identityOf(ops[k], type) as Atom) : neutral;
+    const ops = plainOpsOf(operator);
+    const isIdempotent = (x: Atom, op: Op): boolean =>
+      x.kind === "const" && scalarFunction(op, x.type, x.type)(x.value, x.value) === x.value;
+    return ops && !neutral.every((x, k) => isIdempotent(x, ops[k]))
+      ? neutral.map(({ type }, k) => identityOf(ops[k], type) as Atom)
+      : neutral;
   }
 
   reduce(operation: Operation, commutative: boolean): readonly Atom[] {

@@ -1,7 +1,5 @@
 // A histogram that needs neither locks nor a neutral element: sort the elements by bin, scan each run, and add the
 // last of each run to its bin.
-// A histogram without locks, for operators that no atomic operation can apply: sort the elements by bin,
-// scan each run, and add the last of each run to its bin.
 
 import { inRange } from "../../../ir/arithmetic.js";
 import { int, newVar, varLike, zeroLike, type Atom } from "../../../ir/nodes.js";

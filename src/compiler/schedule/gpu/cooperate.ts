@@ -3,7 +3,8 @@
 
 import { ceilDiv, range } from "../../../ir/arithmetic.js";
 import { withBody } from "../../../ir/edit.js";
-import { int, type Atom, type Stmt } from "../../../ir/nodes.js";
+import { type Atom, int, type Stmt } from "../../../ir/nodes.js";
+import { maySkipNaN } from "../../../ir/operators.js";
 import { partsOf } from "../../../ir/slots.js";
 import { assigns, contains, freeVars, loopDepth, sizeOf } from "../../../ir/walk.js";
 import {
@@ -11,15 +12,15 @@ import {
   hasState,
   iterate,
   resultsFrom,
+  type SinkState,
   startingState,
   stateLike,
-  type SinkState,
 } from "../../kernel/sequential.js";
 import { Tidier } from "../../simplify/tidier.js";
 import { histogramsOf, isRunning, stagesOf } from "../par-body.js";
-import { localBytes, strided, type Group } from "./group.js";
+import { type Group, localBytes, strided } from "./group.js";
 import { GroupHistogram } from "./histogram.js";
-import { Tree, treeCells, type Monoid } from "./tree.js";
+import { type Monoid, Tree, treeCells } from "./tree.js";
 
 /** How much of local memory the `par`s of a kernel may each use. */
 export interface Allowance {
@@ -161,10 +162,14 @@ export class Cooperation {
     const { b } = group;
     const valuesOf = (sink: Stmt, { r, active }: (typeof copies)[number]): Atom[] => {
       const { flag, values } = partsOf(sink, r.atoms(sink.args));
-      const { neutral } = this.monoidOf(sink);
-      return (sink.kind === "pack" ? [b.convert("i32", flag)] : values).map((value, k) =>
-        b.op("select", active, value, neutral[k]),
-      );
+      const { neutral, join } = this.monoidOf(sink);
+      const own =
+        sink.kind === "pack"
+          ? [b.convert("i32", flag)]
+          : sink.blocks.some(maySkipNaN)
+            ? join(neutral, values)
+            : values;
+      return own.map((value, k) => b.op("select", active, value, neutral[k]));
     };
     const stage = (stmts: readonly Stmt[], sinks: readonly Stmt[]): void => {
       copies.forEach((copy, item) => {
