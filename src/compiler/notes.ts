@@ -1,11 +1,12 @@
-// What `explain` says about fusion: which combinators have no pass of their own, and why each array that is
-// neither an argument nor a result is kept in memory.
-
+// What `explain` says about fusion and cost: which combinators have no pass of their own, why each array that is
+// neither an argument nor a result is kept in memory, and where the cost promise is not kept.
 import type { Atom, Block, Stmt } from "../ir/nodes.js";
+import { describeSite } from "../ir/site.js";
 import { sinksByResult } from "../ir/slots.js";
-import { walk } from "../ir/walk.js";
+import { isLoop, walk } from "../ir/walk.js";
 import { isInsidePar } from "./analysis/reads.js";
-import { Survey, type Place } from "./analysis/survey.js";
+import { type Place, Survey } from "./analysis/survey.js";
+import type { Limit } from "./plan.js";
 
 const WHOLE_USES: Readonly<Partial<Record<Stmt["kind"], string>>> = {
   loop: "it starts a loop's state",
@@ -27,7 +28,7 @@ function reasonFor(survey: Survey, array: Atom, sink: Stmt): string | undefined 
   return "computing its elements where they are read would repeat work, or would need a pass that is not yet done";
 }
 
-const at = (site: string | undefined): string => (site ? ` at ${site}` : "");
+const at = (site: string | undefined): string => (site ? ` at ${describeSite(site)}` : "");
 
 function passesIn(body: Block): Stmt[] {
   const passes: Stmt[] = [];
@@ -53,4 +54,20 @@ export function notesOn(unfused: Block, fused: Block): string[] {
     });
   const kept = survey.places.filter(({ stmt }) => stmt.kind === "par").flatMap(arraysOf);
   return [summary, ...gone.map((site) => `the operations${at(site)} fused into others`), ...new Set(kept)];
+}
+
+const COPYING =
+  "this changes a copy of the whole array each time it runs, because the old array is still needed";
+
+/** `inPlace` is the program once every copy that can be is a move. */
+export function limitsIn(fused: Block, inPlace: Block): Limit[] {
+  const limits: Limit[] = [];
+  walk(fused.stmts, ({ site = "", limit }) => limit && limits.push({ site, text: limit }));
+  const visit = (stmts: readonly Stmt[], repeated: boolean): void =>
+    stmts.forEach((stmt) => {
+      if (repeated && stmt.kind === "copy" && stmt.site) limits.push({ site: stmt.site, text: COPYING });
+      for (const block of stmt.blocks) visit(block.stmts, repeated || isLoop(stmt));
+    });
+  visit(inPlace.stmts, false);
+  return limits;
 }

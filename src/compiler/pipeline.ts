@@ -1,36 +1,63 @@
-// The pipeline, from a traced program to a plan. `finish` has the steps that wait until a kernel is needed.
-
+// The pipeline, from a traced program to a linked plan. docs/architecture.md follows one program through it.
 import { DeviceError } from "../errors.js";
 import type { Atom, Block } from "../ir/nodes.js";
 import { printBlock } from "../ir/print.js";
 import type { Program } from "../ir/program.js";
-import { verify, type Stage } from "../ir/verify.js";
+import type { TypedArray } from "../ir/scalars.js";
+import { type Stage, verify } from "../ir/verify.js";
 import { contains } from "../ir/walk.js";
 import { schedule } from "./flatten/index.js";
-import { Drafter } from "./link/drafts.js";
-import { placeScalars } from "./link/place.js";
-import { notesOn } from "./notes.js";
+import type { Drafts } from "./kernel/draft.js";
+import { finish } from "./kernel/finish.js";
+import type { Kernel } from "./kernel/kernel.js";
+import { encode, separate } from "./link/index.js";
+import { linkLauncher } from "./link/launcher.js";
+import { limitsIn, notesOn } from "./notes.js";
 import { contract } from "./passes/contract.js";
 import { delayUpdates } from "./passes/delay-updates.js";
 import { desugar } from "./passes/desugar/index.js";
 import { fuse } from "./passes/fuse/index.js";
 import { hoist } from "./passes/hoist.js";
 import { lower } from "./passes/lower/index.js";
-import { insertFrees } from "./passes/memory/free.js";
 import { reuseMemory } from "./passes/memory/reuse.js";
-import { buffersAt, rebodied } from "./passes/routine.js";
+import { rebodied } from "./passes/routine.js";
 import { speculate } from "./passes/speculate.js";
-import type { Plan } from "./plan.js";
+import type { Launcher, Plan } from "./plan.js";
 import { TuningParams } from "./schedule/tuning-params.js";
-import { prune } from "./simplify/prune.js";
-import type { Target, Tuning } from "./target.js";
-
-export { finish } from "./kernel/finish.js";
+import type { Target } from "./target.js";
+import type { Tuning } from "./tuning.js";
 
 export interface CompileOptions {
   /** Whether to check the IR after each pass. */
   readonly verify: boolean;
   readonly trace?: (stage: string, text: string) => void;
+  /** Leaves the workers, the thresholds and the numbers of groups as variables, for a plan that runs elsewhere. */
+  readonly open?: boolean;
+}
+
+export interface CompiledKernel {
+  readonly kernel: Kernel;
+  readonly launcher: Launcher;
+}
+
+/** A plan, with what it refers to by number. */
+export interface Compilation {
+  readonly plan: Plan;
+  readonly tables: readonly TypedArray[];
+  /** Finishing a kernel is most of the compiler's time, so it waits until this is first called for it. */
+  kernel(index: number): CompiledKernel;
+}
+
+function finishingLazily(drafts: Drafts, target: Target): Compilation["kernel"] {
+  const done: CompiledKernel[] = [];
+  return (index) => {
+    if (done[index]) return done[index];
+    const finished = finish(drafts, index, target);
+    return (done[index] = {
+      kernel: finished.kernel,
+      launcher: linkLauncher(drafts.kernels[index], finished),
+    });
+  };
 }
 
 function requireF64({ name, inputs, body }: Program, target: Target): void {
@@ -44,14 +71,21 @@ function requireF64({ name, inputs, body }: Program, target: Target): void {
   );
 }
 
-export function compile(program: Program, target: Target, tuning: Tuning, options: CompileOptions): Plan {
+export function compile(
+  program: Program,
+  target: Target,
+  tuning: Tuning,
+  options: CompileOptions,
+): Compilation {
   requireF64(program, target);
   const { name, inputs } = program;
+  const tunables = new TuningParams(name, target, tuning, options.open ?? false);
   const given = inputs.flatMap(({ value, shape }) => [value, ...shape]);
   const after = (pass: string, stage: Stage, body: Block): Block => {
     options.trace?.(pass, printBlock(body));
     // A stray variable in a kernel becomes an argument of its launch, so checking the plan catches them all.
-    if (options.verify || stage === "plan") verify(body, given, stage, pass);
+    if (options.verify || stage === "plan")
+      verify(body, [...given, ...tunables.variables.values()], stage, pass);
     return body;
   };
 
@@ -62,28 +96,24 @@ export function compile(program: Program, target: Target, tuning: Tuning, option
   const fused = after("fuse", "fused", fuse(desugared, inputs, target));
   const moved = after("hoist", "fused", delayUpdates(hoist(fused)));
 
-  const lowered = lower(moved, inputs, target);
+  const lowered = lower(moved, inputs, target, tunables.workers);
   after("lower", "loops", lowered.body);
   const inPlace = reuseMemory(lowered);
   after("reuse memory", "loops", inPlace.body);
 
-  const tunables = new TuningParams(name, tuning);
   const scheduled = schedule(inPlace, target, tunables);
   after("schedule", "scheduled", scheduled.body);
 
-  const results = buffersAt(scheduled.outputs);
-  const placed = prune(placeScalars(scheduled.body, scheduled.cells), {
-    observed: (buffer) => results.has(buffer),
-    keepsChecks: true,
-  });
-  const drafter = new Drafter(target);
-  const body = after("plan", "plan", insertFrees(drafter.extract(placed), results));
-  return {
+  const { host, drafts } = separate(scheduled, target);
+  const { tables, ...linked } = encode(rebodied(scheduled, after("plan", "plan", host)), tunables.variables);
+  const plan: Plan = {
     name,
-    ...rebodied(scheduled, body),
-    kernels: drafter.kernels,
-    failures: [...drafter.failures],
+    ...linked,
+    kernels: drafts.kernels.map(({ name, site, unit, summary }) => ({ name, site, unit, summary })),
+    failures: drafts.failures,
     tuningParams: tunables.params,
     notes: notesOn(desugared, fused),
+    limits: [...limitsIn(fused, inPlace.body), ...scheduled.limits],
   };
+  return { plan, tables, kernel: finishingLazily(drafts, target) };
 }

@@ -72,7 +72,7 @@ const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
     slowBuilds: false,
     mostGroups: 2 ** 16 - 1,
     // SwiftShader's build time doubles with each level past twenty or so.
-    deepestBranch: 8,
+    deepestBranch: 12,
   },
 };
 
@@ -93,12 +93,4 @@ export interface Target extends Capabilities {
   readonly maxGroupSize: number;
   readonly localMemoryBytes: number;
   readonly f64: boolean;
-}
-
-export type TuningClass = "threshold" | "group_size" | "num_groups" | "tile_size";
-
-/** The user's choices. Zero, or a missing entry, leaves the choice to the next level down. */
-export interface Tuning {
-  readonly params: ReadonlyMap<string, number>;
-  readonly defaults: Readonly<Partial<Record<TuningClass, number>>>;
 }

@@ -124,11 +124,18 @@ export class Builder {
     times: Operand,
     start: readonly Atom[],
     step: (index: Var, state: readonly Var[]) => readonly Atom[],
+    about: Pick<Stmt, "site" | "limit"> = {},
   ): readonly Atom[] {
     const count = atomOf(times);
     const [index, state] = [newVar("i32"), start.map(varLike)];
     const body = this.block([index, ...state], () => step(index, state), { kind: "indexed", count });
-    return this.add({ kind: "loop", out: start.map(varLike), args: [count, ...start], blocks: [body] });
+    return this.add({
+      kind: "loop",
+      out: start.map(varLike),
+      args: [count, ...start],
+      blocks: [body],
+      ...about,
+    });
   }
 
   each(times: Operand, body: (index: Var) => void): void {

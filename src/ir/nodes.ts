@@ -9,7 +9,7 @@
 //   plan     control + host                      what the runtime executes
 
 import type { Op } from "./ops.js";
-import { toScalar, type ScalarName, type ScalarValue, type TypedArray } from "./scalars.js";
+import { BYTES, type ScalarName, type ScalarValue, toScalar, type TypedArray } from "./scalars.js";
 
 /** A scalar (rank 0), an array of scalars whose rows may differ in length, or a vector of `lanes` scalars. */
 export interface ValueType {
@@ -55,6 +55,8 @@ export interface Failure {
   readonly site: string;
   /** The user's own `assert`, which runs even if nothing needs the value that it guards. */
   readonly asserted?: boolean;
+  /** What ran out, if the program is not at fault. For a group, the value is how many threads would fit. */
+  readonly lacks?: "memory" | "memory for a group";
 }
 
 interface Node<Kind extends string> {
@@ -231,13 +233,23 @@ export type DeviceStmt =
   /** Leaves the enclosing guard. */
   | Node<"abort">;
 
+/** Whether a kernel takes the status buffer, and whether it may record a failure there. */
+export type StatusUse = "none" | "read" | "written";
+
 export type HostStmt =
   /** A `launch` whose kernel still stands in place. args: groups, work. blocks: the kernel's body. */
   | (Node<"kernel"> & { readonly groupSize: number; readonly label: string; readonly summary: string })
-  /** args: groups, work (an f64 estimate, in operations), ...scalars. buffers: as the kernel lists them. */
+  /** args: groups, work (an f64 estimate, in operations), ...scalars. buffers: as the kernel's draft lists them. */
   | (Node<"launch"> & { readonly kernel: number })
+  /** The link stage adds these four. plan.ts says what the step of each name does. */
+  | (Node<"dispatch"> & { readonly status: StatusUse })
+  | Node<"status">
+  | Node<"own">
+  | Node<"zeros">
   /** Waits for the device and reads element 0 of the buffer. */
   | Node<"read">
+  /** out: two f64s, the bytes that `memoryLimit` still allows and those of the device's largest buffer. */
+  | Node<"room">
   /** The buffers are dead; they may hold no memory. */
   | Node<"free">;
 
@@ -266,6 +278,7 @@ export function constant(type: ScalarName, value: ScalarValue, lanes: number = 1
 }
 
 export const int = (value: number): Const => constant("i32", value);
+export const real = (value: number): Const => constant("f32", value);
 export const zeroLike = (like: ValueType): Const => constant(like.type, 0, like.lanes);
 export const TRUE: Const = constant("bool", true);
 export const FALSE: Const = constant("bool", false);
@@ -280,3 +293,7 @@ export function splitEvenly<T>(items: readonly T[], count: number): T[][] {
   const size = items.length / count;
   return Array.from({ length: count }, (_, k) => items.slice(k * size, (k + 1) * size));
 }
+
+/** Of one element from each of these. */
+export const bytesPerElement = (buffers: readonly Buffer[]): number =>
+  buffers.reduce((sum, { type }) => sum + BYTES[type], 0);

@@ -17,9 +17,9 @@ const ALLOWED: Readonly<Record<Stage, string>> = {
   traced: `${ARRAYS} tabulate reduce scan filter scatter reduceByIndex`,
   fused: `${ARRAYS} par fold prefix collect compact place combine`,
   loops: LOOPS,
-  scheduled: `${LOOPS} ${DEVICE} kernel`,
+  scheduled: `${LOOPS} ${DEVICE} kernel room`,
   kernel: DEVICE,
-  plan: "check alloc copy move constant launch read free",
+  plan: "check alloc copy move constant launch read room own status free",
 };
 
 const sameType = (a: ValueType, b: ValueType): boolean =>

@@ -138,3 +138,16 @@ export function sliceFor(stmts: readonly Stmt[], wanted: readonly Atom[]): Stmt[
 }
 
 export const isAssertion = (stmt: Stmt): boolean => stmt.kind === "check" && stmt.failure.asserted === true;
+
+/** Tells the values that a statement takes from outside from those that it binds. */
+export function isOutside(stmt: Stmt): (atom: Atom) => boolean {
+  const used = new Set(usedBy(stmt));
+  return (atom) => atom.kind === "const" || used.has(atom);
+}
+
+/** The first site that a statement has or holds. */
+export function siteIn(stmt: Stmt): string {
+  let site: string | undefined;
+  walk([stmt], (inner) => (site ??= inner.site));
+  return site ?? "";
+}

@@ -1,6 +1,6 @@
 import type { Leaf } from "../ir/program.js";
 import type { Definition } from "../ir/signature.js";
-import type { TuningParam } from "../compiler/plan.js";
+import type { TuningParam } from "../compiler/tuning.js";
 import type { Compiled, Report } from "./api.js";
 import type { Allocation } from "./memory/heap.js";
 import type { Task } from "./task.js";

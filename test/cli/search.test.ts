@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { Search, type Trials } from "../../src/cli/tuning/search.js";
-import type { TuningParam } from "../../src/compiler/plan.js";
+import type { TuningParam } from "../../src/compiler/tuning.js";
 
 type Values = Record<string, number>;
 /** For each data set, the version that runs and its time. */

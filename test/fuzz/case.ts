@@ -1,7 +1,7 @@
 // One test case, as plain data: a program, the sizes of its inputs, and a config.
 
 import type { Options } from "../../src/index.js";
-import type { TuningClass } from "../../src/compiler/target.js";
+import type { TuningClass } from "../../src/compiler/tuning.js";
 import { generateProgram, type Lengths, type Program } from "./generate/program.js";
 import { scalarValue } from "./generate/scalars.js";
 import { mix, Random } from "./random.js";

@@ -5,7 +5,7 @@
 // halved for as long as that helps.
 
 import { MAX_SIZE } from "../../ir/scalars.js";
-import type { TuningParam } from "../../compiler/plan.js";
+import type { TuningParam } from "../../compiler/tuning.js";
 
 export type Settings = ReadonlyMap<string, number>;
 

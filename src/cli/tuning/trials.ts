@@ -1,7 +1,7 @@
 // Tries tuning values on the real device. They are compiled into the kernels, so each trial has its own context.
 
 import { DeviceError, OutOfMemoryError, type Config, type Context } from "../../index.js";
-import type { TuningParam } from "../../compiler/plan.js";
+import type { TuningParam } from "../../compiler/tuning.js";
 import { tuningParamsOf } from "../../runtime/calls/context.js";
 import { withContext } from "../config.js";
 import type { Dataset } from "../datasets.js";

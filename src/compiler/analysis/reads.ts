@@ -13,11 +13,24 @@ export function isInsidePar({ parent }: Place): boolean {
   return parent !== undefined && (parent.stmt.kind === "par" || isInsidePar(parent));
 }
 
+export const isInsideLoop = ({ parent }: Place): boolean =>
+  parent !== undefined && (isLoop(parent.stmt) || isInsideLoop(parent));
+
 /** The map that makes a `par`'s rows, if that is all the work it does. */
 function rowMaker(par: Stmt): Stmt | undefined {
   const [inner, ...others] = par.blocks[0].stmts.filter((stmt) => stmt.blocks.length > 0);
   const makesAll = (): boolean => sinksOf(par).every((sink) => inner.out.some((v) => v === sink.args[0]));
   return inner && others.length === 0 && onlyCollects(inner) && makesAll() ? inner : undefined;
+}
+
+/** Compares two products of sizes. */
+function isAtMost(small: readonly Atom[], large: readonly Atom[]): boolean {
+  const scale = (factors: readonly Atom[]): number =>
+    factors.reduce((product, x) => product * (x.kind === "const" ? Math.abs(Number(x.value)) : 1), 1);
+  const left = large.filter(({ kind }) => kind === "var");
+  const cancels = (x: Atom): boolean =>
+    x.kind === "const" || (left.includes(x) && left.splice(left.indexOf(x), 1).length > 0);
+  return small.every(cancels) && scale(small) <= scale(large);
 }
 
 /** Which loop indices can be recovered from the indices at which an array is read. */
@@ -54,9 +67,48 @@ class Coverage {
     const within = varying.flatMap((arg) => this.indicesIn(arg, depth - 1));
     if (varying.length < 2) return within;
     if (stmt.op !== "add") return [];
-    if (varying.some((arg) => this.operands(arg, "mul").length > 0)) return within;
+    const [x, y] = varying;
+    if (this.stepsOver(x, y) || this.stepsOver(y, x)) return within;
     const start = varying.find((arg) => this.startsRow(arg));
     return start ? [...within, this.operands(start, "index")[1]] : [];
+  }
+
+  /** Whether each step of `coarse` passes all the values of `fine`, as in `i * width + j` for a `j` below `width`. */
+  private stepsOver(coarse: Atom, fine: Atom): boolean {
+    const span = this.spanOf(fine);
+    return span !== undefined && isAtMost(span, this.strideOf(coarse));
+  }
+
+  private productOf(atom: Atom): Atom[] {
+    const factors = this.operands(atom, "mul");
+    return factors.length > 0 ? factors.flatMap((factor) => this.productOf(factor)) : [atom];
+  }
+
+  /** What the changes of a value are all multiples of, as a product. */
+  private strideOf(atom: Atom): Atom[] {
+    const terms = [...this.operands(atom, "add"), ...this.operands(atom, "sub")].filter((arg) =>
+      this.varies(arg),
+    );
+    if (terms.length > 0)
+      return terms.map((term) => this.strideOf(term)).reduce((x, y) => (isAtMost(x, y) ? x : y));
+    return this.productOf(atom).filter((factor) => !this.varies(factor));
+  }
+
+  /** How far apart a value's extremes are at most, as a product. */
+  private spanOf(atom: Atom): Atom[] | undefined {
+    const loop = this.loops.find(({ stmt }) => stmt.blocks[0].params[0] === atom);
+    if (loop) return this.productOf(loop.stmt.args[0]);
+    const stmt = this.survey.binderOf(atom)?.stmt;
+    if (stmt?.kind !== "prim") return undefined;
+    const [x, y] = stmt.args.filter((arg) => this.varies(arg));
+    if (stmt.op === "rem" && x === stmt.args[0] && !y) return this.productOf(stmt.args[1]);
+    if (!x || (stmt.op !== "add" && stmt.op !== "sub" && stmt.op !== "mul")) return undefined;
+    if (y) {
+      const coarse = stmt.op === "add" && (this.stepsOver(x, y) ? x : this.stepsOver(y, x) && y);
+      return coarse ? this.spanOf(coarse) : undefined;
+    }
+    const [span, scale] = [this.spanOf(x), stmt.args.filter((arg) => stmt.op === "mul" && arg !== x)];
+    return span && [...span, ...scale.flatMap((factor) => this.productOf(factor))];
   }
 
   /** Whether the innermost loop runs from this entry of some offsets up to another. */

@@ -1,4 +1,4 @@
-// Where each statement stands and where each array is used: what fusion decides by.
+// Where each statement stands and where each array is used: what the analyses of arrays start from.
 
 import type { Atom, Block, Stmt } from "../../ir/nodes.js";
 import { partsOf } from "../../ir/slots.js";
@@ -28,6 +28,7 @@ export class Survey {
   private readonly binders: Map<Atom, Place> = new Map();
   private readonly users: Map<Atom, Place[]> = new Map();
   private readonly consumers: Map<Atom, Place[]> = new Map();
+  private readonly wholeConsumers: Map<Atom, Place[]> = new Map();
   private count: number = 0;
 
   constructor(body: Block) {
@@ -46,7 +47,11 @@ export class Survey {
       for (const arg of stmt.args) if (arg.rank > 0) note(this.users, arg, place);
       // A sink's target is changed from the first iteration on, so all of the `par` counts as after it.
       const consumer = parent && (stmt.kind === "place" || stmt.kind === "combine") ? parent : place;
-      for (const array of consumedDirectly(stmt)) note(this.consumers, this.origin(array), consumer);
+      for (const array of consumedDirectly(stmt)) {
+        const origin = this.origin(array);
+        note(this.consumers, origin, consumer);
+        if (origin.rank === array.rank) note(this.wholeConsumers, origin, consumer);
+      }
       for (const inner of stmt.blocks) this.visit(inner, place);
       for (const v of stmt.out) this.binders.set(v, place);
       this.places.push(place);
@@ -66,6 +71,20 @@ export class Survey {
 
   consumersOf(array: Atom): readonly Place[] {
     return this.consumers.get(array) ?? [];
+  }
+
+  /** Changing a row changes a copy of it, so those that do are left out here. */
+  wholeConsumersOf(array: Atom): readonly Place[] {
+    return this.wholeConsumers.get(array) ?? [];
+  }
+
+  /** What looks at an array's elements, or at its rows'. */
+  readersOf(array: Atom): Place[] {
+    return this.usersOf(array).flatMap((user) => {
+      const { kind, out } = user.stmt;
+      if (kind === "length") return [];
+      return kind === "rectangle" ? [user, ...this.readersOf(out[0])] : [user];
+    });
   }
 
   /** The array whose memory a row or a checked rectangle shares. */

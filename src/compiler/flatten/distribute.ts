@@ -5,19 +5,20 @@
 import { statement } from "../../ir/builder.js";
 import { alias, built } from "../../ir/edit.js";
 import {
-  newBuffer,
   type Atom,
   type Block,
   type Buffer,
+  newBuffer,
   type Par,
   type Stmt,
   type Var,
 } from "../../ir/nodes.js";
-import { buffersOf, changedBuffers, contains, containsKind, isAssertion } from "../../ir/walk.js";
+import { buffersOf, changedBuffers, contains, containsKind, isAssertion, isOutside } from "../../ir/walk.js";
+import { hasParallel } from "../analysis/parallelism.js";
 import { isRepeatable } from "../analysis/rounding.js";
 import { newSizes } from "../passes/lower/sizes.js";
-import { isOutside, type LaunchBuilder } from "../schedule/launch-builder.js";
-import { hasParallel, isLight, isMap, totalOf } from "../schedule/nest.js";
+import type { LaunchBuilder } from "../schedule/launch-builder.js";
+import { isLight, isMap, totalOf } from "../schedule/nest.js";
 import { labelOf } from "./labels.js";
 import { predicate } from "./predicate.js";
 import type { Surroundings } from "./segmented.js";

@@ -1,34 +1,35 @@
 // Turns each top-level `par` into kernels, which for now stand in place in the host's code.
 
-import { varLike, type Atom, type Block, type Buffer, type Par, type Stmt } from "../../ir/nodes.js";
+import { clamp } from "../../ir/arithmetic.js";
+import { type Atom, type Block, type Buffer, FALSE, type Par, type Stmt, varLike } from "../../ir/nodes.js";
 import { entranceOf } from "../../ir/rewriter.js";
 import { MAX_SIZE } from "../../ir/scalars.js";
-import { assigns, contains, sizeOf, usedBy, walk } from "../../ir/walk.js";
+import { assigns, contains, siteIn, sizeOf, usedBy } from "../../ir/walk.js";
+import { hasParallel, parallelWork } from "../analysis/parallelism.js";
+import { atWorst, counterFor } from "../analysis/work.js";
 import { inSequence } from "../kernel/sequential.js";
-import type { Target } from "../target.js";
-import { buffersAt, rebodied, scalarsAt, type Routine } from "../passes/routine.js";
+import { buffersAt, rebodied, type Routine, scalarsAt } from "../passes/routine.js";
+import type { Limit } from "../plan.js";
+import { CpuSchedule } from "../schedule/cpu/index.js";
+import { GpuSchedule } from "../schedule/gpu/index.js";
+import { type HostProgram, LaunchBuilder } from "../schedule/launch-builder.js";
+import type { Schedule } from "../schedule/schedule.js";
+import type { TuningParams } from "../schedule/tuning-params.js";
 import { prune } from "../simplify/prune.js";
 import { Simplifier } from "../simplify/simplifier.js";
 import { Tidier } from "../simplify/tidier.js";
-import { CpuSchedule } from "../schedule/cpu/index.js";
-import { Flattener, type HostCode } from "./versions.js";
-import { GpuSchedule } from "../schedule/gpu/index.js";
-import type { TuningParams } from "../schedule/tuning-params.js";
-import { LaunchBuilder, type HostProgram } from "../schedule/launch-builder.js";
+import type { Target } from "../target.js";
+import type { HostCode } from "./host-code.js";
 import { launchAlone, steadyState } from "./lone-loop.js";
-import { hasParallel } from "../schedule/nest.js";
-import type { Schedule } from "../schedule/schedule.js";
 import { Unroller } from "./unroll.js";
-import { workOfRound } from "../analysis/work.js";
+import { Flattener } from "./versions.js";
 
-/** A larger loop makes a kernel that takes longer to build than its launches would to run. */
-const LARGEST_LONE_LOOP = 64;
+/** A larger loop makes a kernel that takes longer to build than a few rounds of launches take to run. */
+const SMALL_LOOP = 64;
+const FEW_ROUNDS = 64;
 
-function siteIn(stmt: Stmt): string {
-  let site: string | undefined;
-  walk([stmt], (inner) => (site ??= inner.site));
-  return site ?? "";
-}
+const RESIZING =
+  "this loop launches kernels in every round, however little that does, because an array in its state changes size";
 
 class HostScheduler extends Tidier implements HostCode {
   constructor(private readonly host: HostProgram) {
@@ -42,6 +43,8 @@ class HostScheduler extends Tidier implements HostCode {
         this.loosened(stmt, (r) => new Unroller(r)) as Par,
       );
     }
+    // The filter's own launches give it memory, once they can tell how much.
+    if (stmt.kind === "alloc" && stmt.forPack) return [];
     const loops = stmt.kind === "loop" || stmt.kind === "repeat";
     return loops && (hasParallel([stmt]) || contains([stmt], assigns))
       ? this.arrayLoop(stmt)
@@ -75,19 +78,22 @@ class HostScheduler extends Tidier implements HostCode {
   private arrayLoop(stmt: Stmt): readonly Atom[] {
     const { b } = this;
     const l = new LaunchBuilder(this.host, siteIn(stmt));
-    if (hasParallel([stmt]) && sizeOf([stmt]) > LARGEST_LONE_LOOP) return super.stmt(stmt);
     const loop = this.loosened(stmt, (r) => new Tidier(r));
     const sizes = steadyState(loop);
-    if (!sizes) return super.stmt(stmt);
+    if (!sizes) {
+      l.noteLimit(RESIZING);
+      return super.stmt(stmt);
+    }
     if (!hasParallel([loop])) return launchAlone(l, loop, sizes);
 
     const summary =
       "a loop whose rounds have this many operations launches each; a smaller one runs in one thread";
     const threshold = l.threshold({ label: "suff_loop_par", summary, usual: this.scheduleFor(l).loneWork });
-    const work = b.convert("i32", workOfRound(b, loop));
+    const work = b.convert("i32", atWorst(b, parallelWork(counterFor(b, loop), loop.blocks[0].stmts)));
+    const dearToBuild = loop.kind === "loop" && sizeOf([loop]) > SMALL_LOOP;
+    const prefersFirst = dearToBuild ? b.op("le", loop.args[0], FEW_ROUNDS) : FALSE;
     return l.versions(
-      threshold,
-      b.op("min", work, MAX_SIZE - 1),
+      { threshold, size: clamp(b, work, 1, MAX_SIZE - 1), prefersFirst },
       () => super.stmt(stmt),
       () => launchAlone(l, loop, sizes),
     );
@@ -96,11 +102,13 @@ class HostScheduler extends Tidier implements HostCode {
 
 export interface Scheduled extends Routine {
   readonly cells: ReadonlySet<Buffer>;
+  readonly limits: readonly Limit[];
 }
 
 export function schedule(routine: Routine, target: Target, tunables: TuningParams): Scheduled {
-  const host: HostProgram = { b: new Simplifier(), target, tunables, cells: new Set() };
+  const host: HostProgram = { b: new Simplifier(), target, tunables, cells: new Set(), limits: [] };
   const body: Block = host.b.block([], () => {
+    for (const variable of tunables.variables.values()) host.b.assumeSize(variable, 1);
     for (const port of routine.inputs)
       if (port.kind === "array") scalarsAt([port]).forEach((size) => host.b.assumeSize(size));
     return new HostScheduler(host).inline(routine.body);
@@ -109,5 +117,6 @@ export function schedule(routine: Routine, target: Target, tunables: TuningParam
   return {
     ...rebodied(routine, prune(body, { observed: (buffer) => outputs.has(buffer), keepsChecks: true })),
     cells: host.cells,
+    limits: host.limits,
   };
 }

@@ -2,10 +2,10 @@
 // that gets new memory in each round is copied into private memory first, and back at the end.
 
 import { editStmts } from "../../ir/edit.js";
-import { int, newBuffer, type Atom, type Buffer, type Stmt } from "../../ir/nodes.js";
-import { assignedBuffers, assigns, walk } from "../../ir/walk.js";
+import { type Atom, type Buffer, int, newBuffer, type Stmt } from "../../ir/nodes.js";
+import { assignedBuffers, assigns, isOutside, walk } from "../../ir/walk.js";
+import type { LaunchBuilder } from "../schedule/launch-builder.js";
 import { Tidier } from "../simplify/tidier.js";
-import { isOutside, type LaunchBuilder } from "../schedule/launch-builder.js";
 
 /** The size of each state buffer that the loop replaces. Nothing, if one may change. */
 export function steadyState(loop: Stmt & { readonly resizes?: boolean }): Map<Buffer, Atom> | undefined {

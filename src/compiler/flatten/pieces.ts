@@ -2,11 +2,20 @@
 
 import { ceilDiv, clamp, pieceOf } from "../../ir/arithmetic.js";
 import type { Builder } from "../../ir/builder.js";
-import { int, type Atom, type Buffer, type Par, type Stmt, type Var } from "../../ir/nodes.js";
+import {
+  type Atom,
+  type Buffer,
+  bytesPerElement,
+  int,
+  type Par,
+  type Stmt,
+  type Var,
+} from "../../ir/nodes.js";
 import { isFloat } from "../../ir/scalars.js";
+import { partsOf } from "../../ir/slots.js";
 import { regroups } from "../analysis/rounding.js";
-import { workOf } from "../analysis/work.js";
-import { real, type LaunchBuilder } from "../schedule/launch-builder.js";
+import { atWorst, WorkCounter } from "../analysis/work.js";
+import type { LaunchBuilder } from "../schedule/launch-builder.js";
 import { unflatten } from "../schedule/nest.js";
 import { histogramsOf, isRunning } from "../schedule/par-body.js";
 import type { Schedule } from "../schedule/schedule.js";
@@ -23,6 +32,8 @@ export interface Segment {
   readonly postlude: readonly Stmt[];
   /** Whether the host knows a value, which is then the same for every row. */
   readonly outside: (atom: Atom) => boolean;
+  /** Whether the arrays that `inner` packs have yet to be given memory. */
+  readonly allocates?: boolean;
 }
 
 /** The tasks of one row. */
@@ -56,6 +67,16 @@ export const LONGEST_FLOAT_HISTOGRAM = 2 ** 20;
 /** Longer pieces gain nothing, and their ends could overflow. */
 const LONGEST = 2 ** 30;
 
+const COLUMN_QUANTUM = 32;
+
+/** How many copies of a histogram there is memory for. */
+function copiesWithRoom(l: LaunchBuilder, histogram: Stmt): Atom {
+  const { b } = l;
+  const bins = b.convert("f32", b.op("max", partsOf(histogram).bins, 1));
+  const each = b.op("mul", bins, bytesPerElement(histogram.buffers));
+  return b.op("max", b.convert("i32", b.op("div", l.spareBytes(), each)), 1);
+}
+
 /** Gives the length of the pieces of a row from the row's own. With `byColumn`, a task is one piece of many rows. */
 export function pieceLength(
   l: LaunchBuilder,
@@ -68,24 +89,25 @@ export function pieceLength(
   const { stmts } = inner.blocks[0];
   const even = outside(inner.args[0]);
   const cutting = schedule.cutting(inner);
-  const grain = l.threshold({
+  const { value: grain } = l.threshold({
     label: "split",
     summary: "a row is cut into pieces, for several threads or groups, of at least this many operations",
     usual: schedule.grain,
   });
-  const quantum = Math.min(byColumn ? 32 : cutting.quantum, grain);
+  const work = atWorst(b, new WorkCounter(b, [inner], outside).of(stmts));
   const shortest = byColumn
     ? int(1)
-    : b.convert("i32", b.op("div", real(grain), b.op("add", workOf(b, stmts, outside), 1)));
-  const share = (tasks: number): Atom =>
-    even ? ceilDiv(b, tasks, b.op("max", segment.rows, 1)) : int(tasks);
+    : b.convert("i32", b.op("div", b.convert("f32", grain), b.op("add", work, 1)));
+  const share = (tasks: Atom): Atom => (even ? ceilDiv(b, tasks, b.op("max", segment.rows, 1)) : tasks);
+  const copied = schedule.cooperative ? [] : histogramsOf(inner);
+  const tasks = copied.reduce((most, stmt) => b.op("min", most, copiesWithRoom(l, stmt)), cutting.tasks);
   const wanted = !byColumn
-    ? share(cutting.tasks)
+    ? share(tasks)
     : schedule.cooperative
-      ? share(cutting.tasks * cutting.quantum)
-      : int(cutting.tasks);
-
+      ? share(b.op("mul", tasks, cutting.quantum(segment.rows)))
+      : tasks;
   return (count) => {
+    const quantum = b.op("min", byColumn ? COLUMN_QUANTUM : cutting.quantum(count), grain);
     let length = b.op("max", shortest, ceilDiv(b, count, wanted));
     const sumsFloats = stmts.some(
       ({ kind, out }) => kind === "fold" && out.some(({ type }) => isFloat(type)),
@@ -93,14 +115,11 @@ export function pieceLength(
     if (sumsFloats) length = b.op("min", length, cutting.longestFold);
     if (histogramsOf(inner).some(regroups)) length = b.op("min", length, LONGEST_FLOAT_HISTOGRAM);
     if (!even || stmts.some(isRunning)) length = b.op("max", length, ceilDiv(b, count, MOST_PIECES));
-    for (const { args } of schedule.cooperative ? [] : histogramsOf(inner)) {
+    for (const histogram of copied) {
       // Each piece clears and merges a histogram of its own, which must not outweigh its elements.
-      const bins = b.op("min", args[1], LONGEST / 16);
-      length = b.op(
-        "max",
-        length,
-        clamp(b, ceilDiv(b, count, l.target.workers), args[1], b.op("mul", bins, 16)),
-      );
+      const { bins } = partsOf(histogram);
+      const ample = b.op("mul", b.op("min", bins, LONGEST / 16), 16);
+      length = b.op("max", length, clamp(b, ceilDiv(b, count, l.workers), bins, ample));
     }
     return b.op("mul", ceilDiv(b, clamp(b, length, 1, LONGEST), quantum), quantum);
   };

@@ -3,9 +3,9 @@
 
 import type { Builder } from "../../ir/builder.js";
 import { alias, blockOf, built } from "../../ir/edit.js";
-import { zeroLike, type Atom, type Stmt } from "../../ir/nodes.js";
+import { type Atom, type Stmt, zeroLike } from "../../ir/nodes.js";
 import { Rewriter } from "../../ir/rewriter.js";
-import { hasParallel } from "../schedule/nest.js";
+import { hasParallel } from "../analysis/parallelism.js";
 
 const branchesOverWork = (stmt: Stmt): boolean => stmt.kind === "if" && hasParallel([stmt]);
 

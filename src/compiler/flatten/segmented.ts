@@ -10,6 +10,8 @@ import { editStmts, withBody } from "../../ir/edit.js";
 import {
   type Atom,
   type Buffer,
+  bytesPerElement,
+  FALSE,
   int,
   newBuffer,
   type Par,
@@ -75,6 +77,8 @@ export class Segmented {
   private readonly l: LaunchBuilder;
   private readonly schedule: Schedule;
   private readonly sinks: readonly Stmt[];
+  /** The `pack`s whose arrays have no memory yet. */
+  private readonly unallocated: readonly Stmt[];
   private readonly label: KernelLabel;
 
   constructor(
@@ -83,6 +87,9 @@ export class Segmented {
   ) {
     ({ l: this.l, schedule: this.schedule } = around);
     this.sinks = segment.inner.blocks[0].stmts.filter(hasState);
+    this.unallocated = this.sinks.filter(
+      ({ kind, buffers }) => segment.allocates && kind === "pack" && buffers.length > 0,
+    );
     this.label = labelOf(segment.inner, sameAtom(segment.rows, int(1)) ? "" : "segmented");
   }
 
@@ -100,10 +107,11 @@ export class Segmented {
     const each = ceilDiv(b, count, length);
     l.cases(
       b.op("le", each, 1),
-      () =>
-        byColumn
-          ? schedule.threads(this.wholeRows(), this.label)
-          : schedule.tasks(this.wholeRows(), this.label),
+      () => {
+        for (const pack of this.unallocated) for (const buffer of pack.buffers) b.alloc(buffer, count);
+        if (byColumn) schedule.threads(this.wholeRows(), this.label);
+        else schedule.tasks(this.wholeRows(), this.label);
+      },
       () => {
         const pieces = evenPieces(l, segment, length, each, totalOf(l, [rows, each]));
         const usual = (): void =>
@@ -194,10 +202,12 @@ export class Segmented {
       (sink) => new Partials(l, sink, pieces.total),
     );
 
-    if (running.length > 0) this.launchTotals(pieces, running);
+    const exact = this.isWorthCounting();
+    if (running.length > 0) this.launchTotals(pieces, running, exact);
+    const limits = this.allocatePacked(pieces, running, exact);
 
     const runPiece = (task: Atom, r: Tidier, piece: Piece = pieces.enter(task, r)): void => {
-      const started = this.started(r, piece, task, running);
+      const started = this.started(r, piece, task, running, limits);
       const par = copies.reduce(
         (inner, copy) => copy.redirect(inner, task, piece, r),
         restricted(started, piece.from, piece.count),
@@ -227,7 +237,37 @@ export class Segmented {
     if (segment.postlude.length > 0) this.launchPostlude(pieces, results, columnPieces !== undefined);
   }
 
-  private launchTotals(pieces: Pieces, running: readonly Partials[]): void {
+  /** Whether room for every element of a filter is so much that the host should wait to see how many it keeps. */
+  private isWorthCounting(): Atom {
+    const { l, schedule, unallocated } = this;
+    const { b } = l;
+    if (unallocated.length === 0) return FALSE;
+    const each = bytesPerElement(unallocated.flatMap(({ buffers }) => buffers));
+    const bytes = b.op("mul", b.convert("f32", this.segment.inner.args[0]), each);
+    return b.op("lt", b.op("min", l.spareBytes(), schedule.batchBytes / 16), bytes);
+  }
+
+  /** Gives the number of elements that each `pack` now has room for. */
+  private allocatePacked(pieces: Pieces, running: readonly Partials[], exact: Atom): Map<Stmt, Atom> {
+    const { l } = this;
+    const { b } = l;
+    const counted = running.filter(({ sink }) => this.unallocated.includes(sink));
+    if (counted.length === 0) return new Map();
+    const count = (): Atom[] => {
+      const cells = counted.map(() => l.newCell(pieces.total));
+      const sum = l.loose(int(1), (_, r) =>
+        totalsOver(l, r, counted, int(0), pieces.total).forEach(([kept], k) => b.store(cells[k], 0, kept)),
+      );
+      this.schedule.tasks(sum, this.step("count", "how many elements are kept"));
+      return cells.map((cell) => b.load(cell, 0));
+    };
+    const sizes = b.if(exact, count, () => counted.map(() => this.segment.inner.args[0]));
+    counted.forEach(({ sink }, k) => sink.buffers.forEach((buffer) => b.alloc(buffer, sizes[k])));
+    return new Map(counted.map(({ sink }, k) => [sink, sizes[k]]));
+  }
+
+  /** No piece starts from the total of the last, so that is found only if `all` are wanted. */
+  private launchTotals(pieces: Pieces, running: readonly Partials[], all: Atom): void {
     const { l, segment } = this;
     const { b } = l;
     const inputs = {
@@ -237,7 +277,7 @@ export class Segmented {
     };
     const total = (task: Atom, r: Tidier): void => {
       const piece = pieces.enter(task, r);
-      const needed = b.op("lt", b.op("add", piece.number, 1), piece.row.count);
+      const needed = b.op("or", all, b.op("lt", b.op("add", piece.number, 1), piece.row.count));
       const folds = (k: Atom): Atom[] => {
         r.inline(inputs, [b.op("add", piece.from, k)]);
         return running.flatMap((partial) => {
@@ -252,7 +292,13 @@ export class Segmented {
   }
 
   /** The inner `par`, with its scans and compactions taken up where the pieces before this one leave them. */
-  private started(r: Tidier, piece: Piece, task: Atom, running: readonly Partials[]): Par {
+  private started(
+    r: Tidier,
+    piece: Piece,
+    task: Atom,
+    running: readonly Partials[],
+    limits: ReadonlyMap<Stmt, Atom>,
+  ): Par {
     const { b } = this.l;
     const { inner } = this.segment;
     const totals = totalsOver(this.l, r, running, piece.row.first, piece.number);
@@ -263,7 +309,10 @@ export class Segmented {
       const resumedAt = b.op("add", from, totals[k][0]);
       const isLast = b.op("eq", b.op("add", piece.number, 1), piece.row.count);
       const end = b.op("add", resumedAt, running[k].load(task)[0]);
-      return withParts(sink, { from: resumedAt, limit: b.op("select", isLast, limit, end) });
+      return withParts(sink, {
+        from: resumedAt,
+        limit: b.op("select", isLast, limits.get(sink) ?? limit, end),
+      });
     };
     const replaced = new Map(running.map(({ sink }, k) => [sink, resumed(sink, k)]));
     return withBody(

@@ -2,52 +2,37 @@
 // the map alone fills the device. Otherwise the map is distributed over its body, or failing that, the host
 // goes through its rows and launches the inside of each.
 
-import { built, editStmts } from "../../ir/edit.js";
-import { int, newVar, sameAtom, type Atom, type Buffer, type Par, type Stmt } from "../../ir/nodes.js";
-import { foldWith } from "../../ir/operators.js";
-import { MAX_SIZE } from "../../ir/scalars.js";
-import { changedBuffers, contains, sliceFor, usedBy, walk } from "../../ir/walk.js";
+import { built } from "../../ir/edit.js";
+import { type Atom, type Buffer, FALSE, int, newVar, type Par, sameAtom, type Stmt } from "../../ir/nodes.js";
+import { changedBuffers, contains, isOutside, walk } from "../../ir/walk.js";
+import { hasParallel, parallelWork } from "../analysis/parallelism.js";
 import { stridesIn } from "../analysis/strides.js";
+import { atWorst, counterFor, WorkCounter } from "../analysis/work.js";
 import { offsetsFrom } from "../passes/lower/sizes.js";
+import type { LaunchBuilder } from "../schedule/launch-builder.js";
+import { collapse, isLight, isMap, nestOf } from "../schedule/nest.js";
+import { isRunning, unfused } from "../schedule/par-body.js";
+import type { Schedule } from "../schedule/schedule.js";
 import { Tidier } from "../simplify/tidier.js";
+import { exceedsRoom, inBatches } from "./batches.js";
 import { distribute, type Distribution } from "./distribute.js";
 import { expand } from "./expand.js";
-import { isOutside, real, type LaunchBuilder } from "../schedule/launch-builder.js";
-import { collapse, hasParallel, isLight, isMap, nestOf } from "../schedule/nest.js";
-import type { Segment } from "./pieces.js";
-import { predicate } from "./predicate.js";
+import type { HostCode } from "./host-code.js";
 import { labelOf, readsByColumn } from "./labels.js";
-import type { Schedule } from "../schedule/schedule.js";
+import { measureRows } from "./measure.js";
+import type { Segment } from "./pieces.js";
 import { Segmented } from "./segmented.js";
-import { isRunning, unfused } from "../schedule/par-body.js";
-import { workOf } from "../analysis/work.js";
 
 /** The host goes through the rows only if they are fewer than this. */
 const FEW_ROWS = 32;
-const MOST_EXPANDED = 2 ** 28;
 /** A group is wasted on a shorter row. */
 const GROUP_ROW = 128;
-
-/** What flattening needs from the code around a nest. */
-export interface HostCode {
-  /** Schedules the statements that `build` adds. */
-  schedule(build: () => readonly Atom[]): readonly Atom[];
-  /** Adds a map as a loop on the host. */
-  inSequence(map: Par): void;
-}
 
 const divisions = (stmts: readonly Stmt[]): number => {
   let count = 0;
   walk(stmts, (stmt) => (count += Number(stmt.kind === "prim" && (stmt.op === "quot" || stmt.op === "rem"))));
   return count;
 };
-
-/** A loop over parallel work would launch it in every round, so it is one round that must be worth that. */
-function withOneRound(map: Par): Stmt {
-  const once = (stmt: Stmt): Stmt =>
-    stmt.kind === "loop" && hasParallel([stmt]) ? { ...stmt, args: [int(1)] } : stmt;
-  return editStmts([map], once)[0];
-}
 
 function segmentOf(map: Par): Segment | undefined {
   const { params, stmts } = map.blocks[0];
@@ -86,6 +71,7 @@ export class Flattener implements Distribution {
         inner: par,
         postlude,
         outside: isOutside(par),
+        allocates: true,
       });
       return cells.map((cell) => l.b.load(cell, 0));
     }
@@ -123,64 +109,54 @@ export class Flattener implements Distribution {
     const [rows, columns] = nest.dimensions.slice(-2).map(({ count }) => count);
     const summary = `${tiling.summary} once the last two dimensions are both this long`;
     const threshold = l.threshold({ label: "suff_tiled", summary, usual: tiling.shortestSide });
-    l.versions(threshold, l.b.op("min", rows, columns), () => tiling.launch(), untiled);
+    l.versions({ threshold, size: l.b.op("min", rows, columns) }, () => tiling.launch(), untiled);
   }
 
   private inVersions(map: Par): void {
     const { l, schedule } = this;
     const { b } = l;
-    const [body] = map.blocks;
+    const [[count], [body]] = [map.args, map.blocks];
     const varying = stridesIn(body, body.params);
     const diverges = (stmt: Stmt): boolean =>
       (stmt.kind === "repeat" || (stmt.kind === "loop" && varying.has(stmt.args[0]))) && hasParallel([stmt]);
     const marked = contains(body.stmts, diverges) ? undefined : expand(body);
-    const expanded = marked && l.loose(map.args[0], (row, r) => r.inline(marked, [row]));
-    const usual = Math.min(schedule.saturation(map), expanded ? MAX_SIZE : FEW_ROWS);
+    const expanded = marked && l.loose(count, (row, r) => r.inline(marked, [row]));
+    const usual = { ...schedule.saturation(map), ...(!expanded && { most: FEW_ROWS }) };
     const otherwise = expanded ? "is flattened" : "is launched row by row";
     const summary = `with this many rows, each is one thread's; with fewer, the nest ${otherwise}`;
     const threshold = l.threshold({ label: "suff_outer_par", summary, usual });
 
-    const { rows, work } = (expanded && this.measureRows(map)) || {
-      rows: this.rowsWorthThreads(map, usual),
-      work: workOf(b, [withOneRound(map)], isOutside(map), expanded ? 32 : 1e4),
-    };
+    const measured = expanded && measureRows(l, this.host, map);
+    const counter = counterFor(b, map);
+    const ofRow = parallelWork(counter, body.stmts);
+    // Row by row, it is each row's launches that must be worth making.
+    const work = measured?.work ?? atWorst(b, expanded ? counter.times(map, ofRow) : ofRow);
     const slight = b.op("lt", work, schedule.cooperative ? schedule.loneWork * 16 : schedule.grain);
-    const size = b.op(
-      "max",
-      rows,
-      b.op("select", expanded ? b.op("or", slight, this.isTooLarge(expanded)) : slight, usual, 1),
-    );
+    const tooLarge = measured ? exceedsRoom(l, expanded, measured.elements) : FALSE;
     l.versions(
-      threshold,
-      size,
+      {
+        threshold,
+        size: b.op("max", measured?.rows ?? count, 1),
+        prefersFirst: b.op("or", slight, tooLarge),
+        prefersSecond: this.readsAgainstGrain(map),
+      },
       () => schedule.threads(map, labelOf(map, "nested")),
-      () => (expanded ? distribute(this, expanded) : this.host.inSequence(map)),
+      () => (expanded ? this.flatten(expanded) : this.host.inSequence(map)),
     );
   }
 
-  /** Whether giving every row its private arrays at once takes more memory than the threads would. */
-  private isTooLarge(expanded: Par): Atom {
-    const { b } = this.l;
-    const sizes = expanded.blocks[0].stmts
-      .flatMap(({ kind, args }) => (kind === "alloc" ? args : []))
-      .filter(isOutside(expanded));
-    const rows = b.convert("f32", expanded.args[0]);
-    const total = sizes.reduce(
-      (sum, size) => b.op("add", sum, b.op("mul", rows, b.convert("f32", size))),
-      real(0),
-    );
-    return b.op("lt", MOST_EXPANDED, total);
+  private flatten(expanded: Par): void {
+    inBatches(this.l, this.schedule, expanded, (batch) => distribute(this, batch));
   }
 
-  /** The count of rows, or less than `enough` if one thread to a row would read memory against the grain. */
-  private rowsWorthThreads(map: Par, enough: number): Atom {
-    const { b } = this.l;
+  /** Whether giving each thread a long row to reduce would have neighbours read memory that is far apart. */
+  private readsAgainstGrain(map: Par): Atom {
     const segment = segmentOf(map);
     const simple =
       segment?.outside(segment.inner.args[0]) &&
       !isMap(segment.inner) &&
       !hasParallel([...segment.inner.blocks[0].stmts, ...segment.postlude]);
-    if (!segment || !simple) return map.args[0];
+    if (!segment || !simple) return FALSE;
     const [body] = map.blocks;
     const across = stridesIn(body, body.params);
     const ownRow = contains(
@@ -188,42 +164,7 @@ export class Flattener implements Distribution {
       ({ kind, args }) => kind === "load" && Number.isNaN(across.get(args[0])),
     );
     const against = this.schedule.cooperative ? ownRow && !readsByColumn(segment) : readsByColumn(segment);
-    const long = b.op("le", GROUP_ROW, segment.inner.args[0]);
-    return against ? b.op("min", segment.rows, b.op("select", long, enough - 1, MAX_SIZE)) : segment.rows;
-  }
-
-  /** Of rows that differ in length: how many of the longest the work would make, and that work. */
-  private measureRows(map: Par): { rows: Atom; work: Atom } | undefined {
-    const { b } = this.l;
-    const [{ params, stmts: original }] = map.blocks;
-    const [outside, changed] = [isOutside(map), changedBuffers([map])];
-    const stmts = predicate(original, outside);
-    const at = stmts.findIndex((stmt) => stmt.kind === "par" && !outside(stmt.args[0]));
-    if (at < 0) return undefined;
-    const { args, blocks } = stmts[at];
-    // The checks make the loads safe.
-    const checks = stmts
-      .slice(0, at)
-      .filter((stmt) => contains([stmt], ({ kind }) => kind === "check") && isLight(stmt, changed));
-    const needed = new Set([
-      ...checks,
-      ...sliceFor(stmts.slice(0, at), [...args, ...checks.flatMap(usedBy)]),
-    ]);
-    if (![...needed].every((stmt) => isLight(stmt, changed))) return undefined;
-
-    const length = { params, stmts: stmts.filter((stmt) => needed.has(stmt)), results: args };
-    const [total, longest] = this.host.schedule(() =>
-      b.par(
-        map.args[0],
-        (row) => {
-          const count = b.convert("f32", new Tidier(b).inline(length, [row])[0]);
-          return [foldWith(b, "add", real(0), b.op("add", count, 1)), foldWith(b, "max", real(1), count)];
-        },
-        this.l.site,
-      ),
-    );
-    const rows = b.op("min", map.args[0], b.convert("i32", b.op("div", total, longest)));
-    return { rows, work: b.op("mul", total, workOf(b, blocks[0].stmts, outside)) };
+    return against ? this.l.b.op("le", GROUP_ROW, segment.inner.args[0]) : FALSE;
   }
 
   private launchSegment(segment: Segment): void {
@@ -240,17 +181,13 @@ export class Flattener implements Distribution {
       "with this many elements to reduce, each is one thread's; with fewer, they are computed first, in parallel";
     const threshold = l.threshold({ label: "suff_outer_par", summary, usual });
     const count = b.op("mul", b.convert("f32", rows), b.convert("f32", inner.args[0]));
-    const small = b.op("lt", b.op("mul", count, workOf(b, stmts, outside, 1e4)), schedule.grain);
-    const size = b.op("max", b.convert("i32", count), b.op("select", small, usual, 1));
-    l.versions(threshold, size, whole, () => {
+    const each = atWorst(b, new WorkCounter(b, [inner], outside).of(stmts));
+    const prefersFirst = b.op("lt", b.op("mul", count, each), schedule.grain);
+    l.versions({ threshold, size: b.op("max", b.convert("i32", count), 1), prefersFirst }, whole, () => {
       const apart = { params: [row], stmts: [...prelude, ...unfused(inner), ...postlude], results: [] };
       if (sameAtom(rows, int(1))) return void this.host.schedule(() => new Tidier(b).inline(apart, [int(0)]));
       const expanded = expand(l.loose(rows, (index, r) => r.inline(apart, [index])).blocks[0]);
-      if (expanded)
-        distribute(
-          this,
-          l.loose(rows, (index, r) => r.inline(expanded, [index])),
-        );
+      if (expanded) this.flatten(l.loose(rows, (index, r) => r.inline(expanded, [index])));
       else whole();
     });
   }

@@ -1,17 +1,19 @@
-// From a draft to a kernel that an emitter can print. It runs when a call first needs the kernel.
-
+// From a draft to a kernel that an emitter can print. It runs when a call first needs the kernel:
+//
+//   vectorise, or make sequential  →  private arrays into scratch  →  checks into the status buffer  →  legalise
 import { newBuffer, newVar, type Var } from "../../ir/nodes.js";
 import { BYTES, isSigned } from "../../ir/scalars.js";
 import { assigns, changedBuffers, contains, containsKind, loopDepth } from "../../ir/walk.js";
-import { recordFailures, withoutGuards } from "./failures.js";
-import { legalise } from "./legalise/index.js";
-import type { Draft, Finished, Plan } from "../plan.js";
-import { estimateScratch, placeInScratch } from "./scratch.js";
-import { Sequencer } from "./sequential.js";
-import type { Target } from "../target.js";
-import { Vectoriser } from "./vectorise/index.js";
 import { prune } from "../simplify/prune.js";
 import { Simplifier } from "../simplify/simplifier.js";
+import type { Target } from "../target.js";
+import type { Draft, Drafts, Finished } from "./draft.js";
+import { recordFailures, withoutGuards } from "./failures.js";
+import { legalise } from "./legalise/index.js";
+import { scratchSizing } from "./scratch-sizing.js";
+import { placeInScratch } from "./scratch.js";
+import { Sequencer } from "./sequential.js";
+import { Vectoriser } from "./vectorise/index.js";
 
 /** The vectoriser may give a `par` with loops in it private panels, for which scratch memory can run out. */
 function mayFail({ body }: Draft, target: Target): boolean {
@@ -22,10 +24,9 @@ function mayFail({ body }: Draft, target: Target): boolean {
 
 const widened = (v: Var): Var => newVar(BYTES[v.type] >= 4 ? v.type : isSigned(v.type) ? "i32" : "u32");
 
-export function finish(plan: Plan, index: number, target: Target): Finished {
-  const draft = plan.kernels[index];
-  const { name, groupSize, counters } = draft;
-  const stoppable = plan.kernels.some((kernel) => mayFail(kernel, target));
+export function finish({ kernels, failures }: Drafts, index: number, target: Target): Finished {
+  const draft = kernels[index];
+  const { name, groupSize } = draft;
   const changed = changedBuffers(draft.body.stmts);
   const b = new Simplifier((buffer) => !changed.has(buffer));
   const r = target.schedule === "cpu" ? new Vectoriser(b, target.lanes) : new Sequencer(b);
@@ -41,35 +42,37 @@ export function finish(plan: Plan, index: number, target: Target): Finished {
   const shared = new Set(draft.buffers.map(({ buffer }) => buffer));
   const pruned = prune(sequential, { observed: (buffer) => shared.has(buffer) });
 
+  const counters = target.schedule === "gpu" && groupSize > 1 ? newBuffer("i32") : undefined;
   const scratch = contains(pruned.stmts, assigns)
-    ? placeInScratch(pruned, { kernel: index, groupSize, counters })
+    ? placeInScratch(pruned, { groupSize, counters })
     : undefined;
   const placed = scratch?.body ?? pruned;
-  const fallible = containsKind(placed.stmts, "check");
+
+  const hasStatus = failures.length > 0 || scratch !== undefined;
   const status = newBuffer("i32");
   // A whole GPU cannot exchange on one word quickly.
   const oneReader = !target.atomicLoad && groupSize > 1;
-  const body = legalise(
-    stoppable ? recordFailures(placed, { status, failures: plan.failures, oneReader }) : placed,
-    target,
-  );
-  const added = [...(stoppable ? [status] : []), ...(scratch?.buffers ?? [])].map((buffer) => ({
-    buffer,
-    written: buffer !== status || fallible,
-  }));
+  const reporting = hasStatus
+    ? recordFailures(placed, { status, failures, oneReader })
+    : withoutGuards(placed);
+  const forScratch = scratch ? [...(counters ? [counters] : []), ...scratch.buffers] : [];
   return {
     kernel: {
       name,
       scalars: scratch ? [...scalars, scratch.capacity] : scalars,
-      buffers: [...draft.buffers, ...added],
+      buffers: [
+        ...draft.buffers,
+        ...forScratch.map((buffer) => ({ buffer, written: true })),
+        ...(hasStatus ? [{ buffer: status, written: containsKind(placed.stmts, "check") }] : []),
+      ],
       groupSize,
-      body,
+      body: legalise(reporting, target),
     },
-    status: stoppable,
-    fallible,
+    status: containsKind(pruned.stmts, "check") ? "written" : hasStatus ? "read" : "none",
     scratch: scratch && {
       types: scratch.buffers.map(({ type }) => type),
-      estimate: estimateScratch(pruned, scalars),
+      shared: counters !== undefined,
+      sizing: scratchSizing(pruned, scalars),
     },
   };
 }

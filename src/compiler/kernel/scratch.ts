@@ -1,31 +1,27 @@
 // Memory for the arrays that are private to a thread. Each is a region of one scratch buffer for its type,
-// and keeps that region for as long as its contents fit. If the scratch runs out, the call starts again.
+// and keeps that region for as long as its contents fit. If the scratch runs out, the kernel runs again.
 
 import { Builder } from "../../ir/builder.js";
 import {
-  constant,
-  int,
-  newBuffer,
-  newVar,
   type Atom,
   type Block,
   type Buffer,
   type Failure,
+  int,
+  newBuffer,
+  newVar,
   type Stmt,
   type Var,
 } from "../../ir/nodes.js";
 import { Rewriter } from "../../ir/rewriter.js";
 import { MAX_SIZE, type ScalarName } from "../../ir/scalars.js";
-import { assignedBuffers, assigns, contains, sliceFor } from "../../ir/walk.js";
+import { assignedBuffers, assigns } from "../../ir/walk.js";
 
-/** The failure of a check on the room in scratch. Its values are the kernel's index and a capacity. */
+/** The failure of a check on the room in scratch. Its value is a capacity. */
 export const OUT_OF_SCRATCH: Failure = {
-  text: ["Out of scratch memory in kernel ", ", which needs ", ""],
+  text: ["Out of scratch memory, with ", " needed"],
   site: "",
 };
-
-const UNKNOWN_SIZE = 256;
-const LARGEST_GUESS = 2 ** 22;
 
 export interface Scratch {
   readonly body: Block;
@@ -34,7 +30,6 @@ export interface Scratch {
 }
 
 export interface ScratchUser {
-  readonly kernel: number;
   readonly groupSize: number;
   /**
    * Zeroed i32 counters, one for each scalar type. With them, threads share all the scratch, so that one
@@ -101,7 +96,7 @@ class ScratchRewriter extends Rewriter {
 
   private reserve(buffer: Buffer, count: Atom): void {
     const { b, capacity } = this;
-    const { kernel, groupSize, counters } = this.user;
+    const { groupSize, counters } = this.user;
     const { start, size } = this.regions.get(buffer) as { start: Buffer; size: Buffer };
     const { used } = this.pools.get(buffer.type) as { used: Buffer };
     const had = b.load(size, 0);
@@ -119,7 +114,7 @@ class ScratchRewriter extends Rewriter {
         b.op("quot", b.op("select", counted, b.op("sub", end, 1), MAX_SIZE - 1), sharers),
         1,
       );
-      b.check(b.op("and", counted, b.op("le", needed, capacity)), OUT_OF_SCRATCH, [int(kernel), needed]);
+      b.check(b.op("and", counted, b.op("le", needed, capacity)), OUT_OF_SCRATCH, [needed]);
       if (!counters) b.store(used, 0, end);
       b.store(start, 0, counters ? from : b.op("add", from, b.op("mul", b.builtin("groupId"), capacity)));
       b.store(size, 0, wanted);
@@ -136,49 +131,4 @@ export function placeInScratch(body: Block, user: ScratchUser): Scratch {
     buffers: [...rewriter.pools.values()].map(({ buffer }) => buffer),
     capacity: rewriter.capacity,
   };
-}
-
-/** Adds up the private arrays of the first thread's first iteration, as far as the scalars tell their sizes. */
-export function estimateScratch(body: Block, scalars: readonly Var[]): Block {
-  const b = new Builder();
-  const r = new Rewriter(b);
-  const known = new Set<Atom>(scalars);
-  const isKnown = (atom: Atom): boolean => atom.kind === "const" || known.has(atom);
-  const define = (v: Var, value: Atom): void => {
-    known.add(v);
-    r.bind([v], [value]);
-  };
-  const none = constant("f64", 0);
-
-  const sizeIn = (stmts: readonly Stmt[]): Atom =>
-    stmts.reduce((sum: Atom, stmt) => {
-      const [first] = stmt.args;
-      if (stmt.kind === "builtin") define(stmt.out[0], int(stmt.name === "groupCount" ? 1 : 0));
-      if (stmt.kind === "prim" && stmt.out[0].lanes === 1 && stmt.args.every(isKnown))
-        define(stmt.out[0], r.stmt(stmt)[0]);
-      if (assigns(stmt))
-        return b.op(
-          "add",
-          sum,
-          b.op("add", b.convert("f64", isKnown(first) ? r.atom(first) : int(UNKNOWN_SIZE)), 16),
-        );
-      if (!contains([stmt], assigns)) return sum;
-      if (stmt.kind === "loop") define(stmt.blocks[0].params[0], int(0));
-      const [yes, no = none] = stmt.blocks.map((block) => sizeIn(block.stmts));
-      if (stmt.kind === "loop" && isKnown(first))
-        return b.op("add", sum, b.op("select", b.op("lt", 0, r.atom(first)), yes, no));
-      return b.op(
-        "add",
-        sum,
-        stmt.kind === "if" && isKnown(first) ? b.op("select", r.atom(first), yes, no) : b.op("max", yes, no),
-      );
-    }, none);
-
-  const params = scalars.map((v) => newVar(v.type));
-  r.bind(scalars, params);
-  const { stmts, results } = b.block(params, () => {
-    const bounded = b.op("max", b.op("min", sizeIn(body.stmts), LARGEST_GUESS), 16);
-    return [b.op("mul", b.op("ceil", b.op("div", bounded, 16)), 16)];
-  });
-  return { params, stmts: sliceFor(stmts, results), results };
 }

@@ -1,11 +1,11 @@
-// Takes the kernels out of the host's code, leaving launches.
-
+// Takes the kernels out of the host's code. What each uses of the host's becomes its arguments.
+//
+//   kernel groups { … load @xs, i … n … }      →      launch #0 groups, @xs, n
 import { statement } from "../../ir/builder.js";
 import { blockOf } from "../../ir/edit.js";
-import { newBuffer, type Block, type Buffer, type Failure, type Stmt, type StmtOf } from "../../ir/nodes.js";
-import { BYTES } from "../../ir/scalars.js";
+import type { Block, Failure, Stmt, StmtOf } from "../../ir/nodes.js";
 import { assignedBuffers, buffersOf, changedBuffers, freeVars, walk } from "../../ir/walk.js";
-import type { Draft } from "../plan.js";
+import type { Draft } from "../kernel/draft.js";
 import type { Target } from "../target.js";
 
 export class Drafter {
@@ -41,15 +41,6 @@ export class Drafter {
     );
     const buffers = shared.map((buffer) => ({ buffer, written: changed.has(buffer) }));
 
-    const setUp: Stmt[] = [];
-    let counters: Buffer | undefined;
-    if (own.size > 0 && this.target.schedule === "gpu" && groupSize > 1) {
-      counters = newBuffer("i32");
-      setUp.push(
-        statement({ kind: "constant", buffers: [counters], data: new Int32Array(Object.keys(BYTES).length) }),
-      );
-      buffers.push({ buffer: counters, written: true });
-    }
     const [scalars, kernel] = [freeVars(body), this.kernels.length];
     this.kernels.push({
       name: `${label}_${kernel}`,
@@ -60,10 +51,8 @@ export class Drafter {
       site,
       unit,
       summary,
-      counters,
     });
     return [
-      ...setUp,
       statement({
         kind: "launch",
         kernel,

@@ -4,14 +4,14 @@
 
 import { Builder, statement } from "../../ir/builder.js";
 import { blockOf, built } from "../../ir/edit.js";
-import { int, newBuffer, type Atom, type Block, type Buffer, type Stmt, type Var } from "../../ir/nodes.js";
+import { type Atom, type Block, type Buffer, int, newBuffer, type Stmt, type Var } from "../../ir/nodes.js";
 import { isApproximate } from "../../ir/ops.js";
 import { Rewriter } from "../../ir/rewriter.js";
 import { assigns, contains, containsKind, freeVars, usedBy, walk } from "../../ir/walk.js";
-import { workOf } from "../analysis/work.js";
+import { WorkCounter } from "../analysis/work.js";
 import { Simplifier } from "../simplify/simplifier.js";
 
-const isHostOnly = (stmt: Stmt): boolean => stmt.kind === "kernel" || assigns(stmt);
+const isHostOnly = (stmt: Stmt): boolean => stmt.kind === "kernel" || stmt.kind === "room" || assigns(stmt);
 const isArithmetic = (stmt: Stmt): boolean =>
   !contains([stmt], (inner) =>
     inner.kind === "prim"
@@ -136,7 +136,7 @@ class BlockPlacer {
     const known = (count: Atom): boolean =>
       count.kind === "const" || (outside.has(count) && !this.remote.has(count));
     const b = new Simplifier();
-    const estimate = b.block([], () => [b.convert("f64", workOf(b, stmts, known))]);
+    const estimate = b.block([], () => [b.convert("f64", new WorkCounter(b, stmts, known).of().guess)]);
     this.stmts.push(...estimate.stmts);
     return estimate.results[0];
   }

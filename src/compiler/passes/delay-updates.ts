@@ -1,9 +1,18 @@
-// Moves each `update` as late as it can go, and into the one branch that needs it. Reads of the old array
-// then come first, so that it is dead and is changed in place: swapping two elements costs O(1).
-
+// Moves each `update` as late as it can go, and into the branch that needs it. Reads of the old array then come
+// first, so that it is dead and is changed in place: swapping two elements costs O(1).
+//
+//   ys = update xs, 1, i
+//   zs = update xs, 2, j             →      r = if c { yield update xs, 1, i } else { yield update xs, 2, j }
+//   r = if c { ys } else { zs }
 import { editBlocks } from "../../ir/edit.js";
 import type { Atom, Block, Stmt } from "../../ir/nodes.js";
-import { freeVars, usedBy } from "../../ir/walk.js";
+import { contains, containsKind, freeVars, isPure, sliceFor, usedBy } from "../../ir/walk.js";
+
+/** An update, or a choice between some. Neither can fail, or reads an element. */
+const isDelayable = (stmt: Stmt): boolean =>
+  containsKind([stmt], "update") &&
+  stmt.out.every(({ rank }) => rank > 0) &&
+  !contains([stmt], (inner) => inner.kind !== "update" && inner.kind !== "if" && !isPure(inner));
 
 function delayIn(block: Block): Block {
   const lastUse = new Map<Atom, number>();
@@ -11,39 +20,39 @@ function delayIn(block: Block): Block {
   for (const result of block.results) lastUse.set(result, Infinity);
 
   const stmts: Stmt[] = [];
-  const held = new Map<Atom, Stmt>();
-  /** Takes out the held updates that `atoms` need, in order. */
+  let held: Stmt[] = [];
   const release = (atoms: readonly Atom[]): Stmt[] => {
-    if (!atoms.some((atom) => held.has(atom))) return [];
-    const needed = new Set(atoms);
-    const released = [...held].reverse().flatMap(([array, update]) => {
-      if (!needed.has(array)) return [];
-      for (const arg of update.args) needed.add(arg);
-      held.delete(array);
-      return [update];
-    });
-    return released.reverse();
+    const released = atoms.some(({ rank }) => rank > 0) ? sliceFor(held, atoms) : [];
+    if (released.length > 0) held = held.filter((stmt) => !released.includes(stmt));
+    return released;
   };
 
-  block.stmts.forEach((stmt, at) => {
-    if (stmt.kind === "update") return void held.set(stmt.out[0], stmt);
-    const updates = release(usedBy(stmt));
-    const feedsHeld = (v: Atom): boolean => [...held.values()].some((update) => update.args.includes(v));
-    const arrays: Atom[] = updates.map((update) => update.out[0]);
-    const onlyHere =
-      arrays.length > 0 && arrays.every((v) => (lastUse.get(v) as number) <= at && !feedsHeld(v));
-    const needing =
-      stmt.kind === "if" && onlyHere
-        ? stmt.blocks.filter((branch) => freeVars(branch).some((v) => arrays.includes(v)))
-        : [];
-    if (needing.length !== 1) return void [...updates, stmt].forEach((next) => stmts.push(next));
-    const sunk = (branch: Block): Block => delayIn({ ...branch, stmts: [...updates, ...branch.stmts] });
-    stmts.push({
-      ...stmt,
-      blocks: stmt.blocks.map((branch) => (branch === needing[0] ? sunk(branch) : branch)),
+  /** Moves into each branch the updates that nothing else needs. */
+  const sunkInto = (branching: Stmt, at: number): Stmt => {
+    const wanted = branching.blocks.map((branch) => sliceFor(held, freeVars(branch)));
+    const [yes, no] = wanted;
+    const isNeededElsewhere = (stmt: Stmt): boolean =>
+      yes.includes(stmt) === no.includes(stmt) || stmt.out.some((v) => (lastUse.get(v) ?? 0) > at);
+    const staying = new Set(
+      sliceFor(
+        held,
+        held.filter(isNeededElsewhere).flatMap(({ out }) => out),
+      ),
+    );
+    held = held.filter((stmt) => staying.has(stmt));
+    const blocks = branching.blocks.map((branch, k) => {
+      const moved = wanted[k].filter((stmt) => !staying.has(stmt));
+      return moved.length > 0 ? delayIn({ ...branch, stmts: [...moved, ...branch.stmts] }) : branch;
     });
+    return { ...branching, blocks };
+  };
+
+  block.stmts.forEach((original, at) => {
+    const stmt = original.kind === "if" && held.length > 0 ? sunkInto(original, at) : original;
+    if (isDelayable(stmt)) held.push(stmt);
+    else for (const next of [...release(usedBy(stmt)), stmt]) stmts.push(next);
   });
-  return { ...block, stmts: [...stmts, ...held.values()] };
+  return { ...block, stmts: [...stmts, ...held] };
 }
 
 export const delayUpdates = (body: Block): Block => editBlocks(body, delayIn);

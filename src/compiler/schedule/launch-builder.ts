@@ -2,23 +2,24 @@
 
 import { withoutResults } from "../../ir/builder.js";
 import {
-  constant,
-  newBuffer,
-  varLike,
   type Atom,
   type Buffer,
+  FALSE,
+  newBuffer,
+  newVar,
   type Par,
   type Stmt,
   type StmtOf,
   type ValueType,
+  varLike,
 } from "../../ir/nodes.js";
-import { usedBy } from "../../ir/walk.js";
-import type { Target } from "../target.js";
+import { counterFor } from "../analysis/work.js";
+import type { Limit } from "../plan.js";
 import { prune } from "../simplify/prune.js";
 import type { Simplifier } from "../simplify/simplifier.js";
 import { Tidier } from "../simplify/tidier.js";
+import type { Target } from "../target.js";
 import type { Tunable, TuningParams } from "./tuning-params.js";
-import { workOf } from "../analysis/work.js";
 
 export interface HostProgram {
   readonly b: Simplifier;
@@ -26,6 +27,7 @@ export interface HostProgram {
   readonly tunables: TuningParams;
   /** Buffers of one element that are written once: each holds a scalar on the device. */
   readonly cells: Set<Buffer>;
+  readonly limits: Limit[];
 }
 
 export interface KernelLabel {
@@ -38,12 +40,32 @@ export interface Grid {
   readonly groupSize: number;
 }
 
+export interface Threshold {
+  readonly value: Atom;
+  /** What it is unless it is tuned. */
+  readonly usual: Atom;
+}
+
+/** What decides between two versions. The compiler's own reasons give way to a threshold tuned against them. */
+export interface Choice {
+  readonly threshold: Threshold;
+  /** The first version is taken if this reaches the threshold. */
+  readonly size: Atom;
+  /** A reason to take the first, whatever the size. */
+  readonly prefersFirst?: Atom;
+  /** A weaker one to take the second. */
+  readonly prefersSecond?: Atom;
+}
+
 type Version = () => readonly Atom[] | void;
 
 export class LaunchBuilder {
   readonly b: Simplifier;
   readonly target: Target;
+  /** CPU threads, or a GPU's compute units. */
+  readonly workers: Atom;
   private readonly sizes: Map<string, number> = new Map();
+  private groupCount?: Atom;
 
   constructor(
     private readonly host: HostProgram,
@@ -51,17 +73,40 @@ export class LaunchBuilder {
   ) {
     this.b = host.b;
     this.target = host.target;
+    this.workers = host.tunables.workers;
   }
 
-  /** A parameter that all the kernels of the statement share. */
+  /** A size of groups or tiles. All the kernels of the statement share it. */
   size(tunable: Tunable): number {
     if (!this.sizes.has(tunable.label))
-      this.sizes.set(tunable.label, this.host.tunables.declare(tunable, this.site));
+      this.sizes.set(tunable.label, this.host.tunables.fixed(tunable, this.site));
     return this.sizes.get(tunable.label) as number;
   }
 
-  threshold(tunable: Omit<Tunable, "class">): number {
-    return this.host.tunables.declare({ ...tunable, class: "threshold" }, this.site);
+  /** They share one number of groups too. */
+  groups(tunable: Omit<Tunable, "class" | "label">): Atom {
+    const param = { ...tunable, class: "num_groups", label: "num_groups" } as const;
+    return (this.groupCount ??= this.host.tunables.variable(param, this.site));
+  }
+
+  threshold(tunable: Omit<Tunable, "class">): Threshold {
+    const { tunables } = this.host;
+    return {
+      value: tunables.variable({ ...tunable, class: "threshold" }, this.site),
+      usual: tunables.usual(this.b, tunable.usual),
+    };
+  }
+
+  /** As an f32, how many bytes a version may take for temporary arrays: half of what is left, for the rest's sake. */
+  spareBytes(): Atom {
+    const { b } = this;
+    const [free, largest] = b.add({ kind: "room", out: [newVar("f64"), newVar("f64")] });
+    return b.convert("f32", b.op("mul", b.op("min", free, largest), 0.5));
+  }
+
+  /** Tells `explain` where the cost promise is not kept. */
+  noteLimit(text: string): void {
+    this.host.limits.push({ site: this.site, text });
   }
 
   newCell({ type }: ValueType): Buffer {
@@ -70,10 +115,19 @@ export class LaunchBuilder {
     return cell;
   }
 
-  /** Two ways to compute the same, of which the first is taken if `threshold <= size`. */
-  versions(threshold: number, size: Atom, first: Version, second: Version): readonly Atom[] {
-    const fallback: Version = () => this.host.tunables.asFallback(second);
-    return this.choose("by threshold", this.b.op("le", threshold, size), [first, fallback]);
+  /** Two ways to compute the same, either of which can handle any size. */
+  versions(choice: Choice, first: Version, second: Version): readonly Atom[] {
+    const { b } = this;
+    const {
+      threshold: { value, usual },
+      size,
+      prefersFirst = FALSE,
+      prefersSecond = FALSE,
+    } = choice;
+    const forced = b.op("and", prefersFirst, b.op("le", value, usual));
+    const barred = b.op("and", prefersSecond, b.op("le", usual, value));
+    const test = b.op("or", forced, b.op("and", b.op("le", value, size), b.op("not", barred)));
+    return this.choose("by threshold", test, [first, () => this.host.tunables.asFallback(second)]);
   }
 
   /** Two ways to compute the same, each for the sizes that it can handle. */
@@ -95,7 +149,7 @@ export class LaunchBuilder {
   /** `model` is a statement that does as much work as the kernel. */
   launch({ label, summary }: KernelLabel, { groups, groupSize }: Grid, model: Stmt, body: () => void): void {
     const { b } = this;
-    const work = b.convert("f64", workOf(b, [model], isOutside(model)));
+    const work = b.convert("f64", counterFor(b, model).of().guess);
     const blocks = [b.block([], withoutResults(body), { kind: "repeated" })];
     b.add({ kind: "kernel", args: [groups, work], blocks, groupSize, label, summary, site: this.site });
   }
@@ -106,11 +160,3 @@ export class LaunchBuilder {
     return { ...par, blocks: [prune(par.blocks[0], { keepsChecks: true })] };
   }
 }
-
-/** Tells the values that a statement takes from outside from those that it binds. */
-export function isOutside(stmt: Stmt): (atom: Atom) => boolean {
-  const used = new Set(usedBy(stmt));
-  return (atom) => atom.kind === "const" || used.has(atom);
-}
-
-export const real = (value: number): Atom => constant("f32", value);

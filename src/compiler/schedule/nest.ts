@@ -11,11 +11,10 @@ import {
   type Stmt,
   type Var,
 } from "../../ir/nodes.js";
-import { isSink } from "../../ir/slots.js";
-import { changedBuffers, contains, isAssertion, isPure } from "../../ir/walk.js";
+import { changedBuffers, contains, isAssertion, isOutside, isPure } from "../../ir/walk.js";
 import { hasState } from "../kernel/sequential.js";
 import { scalarCount } from "../passes/lower/sizes.js";
-import { isOutside, type LaunchBuilder } from "./launch-builder.js";
+import type { LaunchBuilder } from "./launch-builder.js";
 
 export interface Dimension {
   readonly index: Var;
@@ -34,12 +33,6 @@ export interface Nest {
 /** Whether its iterations know nothing of one another. */
 export const isMap = (stmt: Stmt): boolean =>
   stmt.kind === "par" && stmt.buffers.length === 0 && !stmt.blocks[0].stmts.some(hasState);
-
-/** The operators of sinks do not count: they always run in one thread. */
-export const hasParallel = (stmts: readonly Stmt[]): boolean =>
-  stmts.some(
-    (stmt) => stmt.kind === "par" || (!isSink(stmt) && stmt.blocks.some((block) => hasParallel(block.stmts))),
-  );
 
 /** Whether a statement is quick, and gives the same whenever and however often it runs. */
 export function isLight(stmt: Stmt, changed: ReadonlySet<Buffer>): boolean {

@@ -1,16 +1,17 @@
 // What flattening asks of a kind of device. A *task* is one iteration of a `par` whose own inner `par`s are
 // run by something narrower than the device: by the vectors of one CPU thread, or by one GPU work-group.
 
-import type { Par } from "../../ir/nodes.js";
+import type { Atom, Par } from "../../ir/nodes.js";
+import type { Usual } from "../tuning.js";
 import type { KernelLabel } from "./launch-builder.js";
 import type { Nest } from "./nest.js";
 
 /** How a long inner `par` is cut into pieces, each of which becomes a task. */
 export interface Cutting {
   /** How many tasks fill the device. */
-  readonly tasks: number;
-  /** Pieces are best a multiple of this long. */
-  readonly quantum: number;
+  readonly tasks: Atom;
+  /** The pieces of a row of `count` are best a multiple of this long. */
+  quantum(count: Atom): Atom;
   /** A float reduction loses accuracy in a longer piece. */
   readonly longestFold: number;
 }
@@ -30,8 +31,11 @@ export interface Schedule {
   readonly grain: number;
   /** Below this many operations in each round, a loop is best run whole by one thread. */
   readonly loneWork: number;
+  /** Temporary arrays of this many bytes hold enough work to fill the device. */
+  readonly batchBytes: number;
+
   /** How many iterations of this `par` keep the device busy. */
-  saturation(par: Par): number;
+  saturation(par: Par): Usual;
   cutting(inner: Par): Cutting;
   tiling(nest: Nest): Tiling | undefined;
   /** Each iteration of a `par` without sinks is run whole by one thread. */

@@ -12,7 +12,7 @@ import {
 } from "../../values/index.js";
 import type { Leaf } from "../../ir/program.js";
 import type { Definition, Schema } from "../../ir/signature.js";
-import type { TuningParam } from "../../compiler/plan.js";
+import type { TuningParam } from "../../compiler/tuning.js";
 import type { Backend, Compiled, Config, Context, Report } from "../api.js";
 import { settingsOf, type Settings } from "../config/settings.js";
 import { definitionOf, schemaOf } from "./definition.js";

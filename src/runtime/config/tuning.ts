@@ -1,10 +1,10 @@
 // Tuning files, and the user's choices as the compiler takes them.
 
-import { ArgumentError } from "../../errors.js";
-import { describeValue } from "../../values/index.js";
-import { MAX_SIZE } from "../../ir/scalars.js";
 import type { Plan } from "../../compiler/plan.js";
-import type { Tuning } from "../../compiler/target.js";
+import { LABELS, type Tuning } from "../../compiler/tuning.js";
+import { ArgumentError } from "../../errors.js";
+import { MAX_SIZE } from "../../ir/scalars.js";
+import { describeValue } from "../../values/index.js";
 import type { Options } from "../api.js";
 
 /**
@@ -42,19 +42,26 @@ export function tuningOf(settings: Options & Pick<Tuning, "params">): Tuning {
 }
 
 /** The entry's name, a dot, a label and a number. */
-const PARAM_NAME = /^(.*)\.\w+_\d+$/s;
+const PARAM_NAME = /^(.*)\.(\w+)_\d+$/s;
 
-/** Refuses a name that the plan lacks, unless it could be another entry's. */
+const warned = new Set<string>();
+
+/**
+ * Refuses a name that the plan lacks, unless it could be another entry's, or could have been this one's in another
+ * release or on another device.
+ */
 export function checkTuningNames(plan: Plan, tuning: Tuning): void {
   const known = plan.tuningParams.map(({ name }) => name);
-  for (const name of tuning.params.keys()) {
-    const owner = PARAM_NAME.exec(name)?.[1];
-    const isAnothers = owner !== undefined && owner !== plan.name;
-    if (isAnothers || known.includes(name)) continue;
-    const real =
-      known.length > 0
-        ? `Its parameters on this device are ${known.join(", ")}`
-        : "It has none on this device";
+  const real =
+    known.length > 0 ? `Its parameters on this device are ${known.join(", ")}` : "It has none on this device";
+  const gone = [...tuning.params.keys()].filter((name) => {
+    const [, owner, label] = PARAM_NAME.exec(name) ?? [];
+    if ((owner !== undefined && owner !== plan.name) || known.includes(name)) return false;
+    if (LABELS.some((released) => released === label)) return true;
     throw new ArgumentError(`Entry "${plan.name}" has no tuning parameter "${name}". ${real}.`);
-  }
+  });
+  if (gone.length === 0) return;
+  const warning = `kenaz: ignoring the tuning of ${gone.join(", ")}, which entry "${plan.name}" does not have. ${real}.`;
+  if (!warned.has(warning)) console.warn(warning);
+  warned.add(warning);
 }

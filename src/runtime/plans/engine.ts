@@ -1,22 +1,22 @@
-// Compiles entries for a device, keeps them for as long as they live, and starts calls again when they ask.
+// Compiles entries for a device, keeps them for as long as they live, and compiles them again if their groups are too large.
 
 import { compile } from "../../compiler/pipeline.js";
+import type { Target } from "../../compiler/target.js";
+import type { Tuning, TuningParam } from "../../compiler/tuning.js";
 import { GroupTooLarge, type Module } from "../../devices/device.js";
 import { DeviceError } from "../../errors.js";
 import type { Leaf } from "../../ir/program.js";
 import type { Definition } from "../../ir/signature.js";
-import type { TuningParam } from "../../compiler/plan.js";
-import type { Target, Tuning } from "../../compiler/target.js";
 import type { Compiled } from "../api.js";
-import type { Engine } from "../engine.js";
-import { describePlan } from "./explain.js";
-import type { Allocation } from "../memory/heap.js";
-import { wait, type Task } from "../task.js";
 import { checkTuningNames, tuningOf } from "../config/tuning.js";
+import type { Engine } from "../engine.js";
+import type { Allocation } from "../memory/heap.js";
+import { type Task, wait } from "../task.js";
 import type { Environment } from "./environment.js";
 import { Executable } from "./executable.js";
+import { describePlan } from "./explain.js";
 import { Kernels } from "./kernels.js";
-import { ScratchOverflow, Status } from "./status.js";
+import { Status } from "./status.js";
 
 interface Prepared {
   readonly executable: Executable;
@@ -42,30 +42,24 @@ export class PlanEngine implements Engine {
   *execute(definition: Definition, inputs: readonly Leaf<Allocation>[]): Task<Leaf<Allocation>[]> {
     const { heap } = this.environment.transfers;
     let kept = inputs;
-    let kernels: Kernels | undefined;
-    let succeeded = false;
     try {
       for (;;) {
-        const { executable } = this.prepare(definition);
-        kernels = executable.kernels;
+        const { executable, target } = this.prepare(definition);
         executable.bind(inputs);
         // Without a second attempt to keep them for, arguments from the host may be updated in place.
-        if (kernels.neverRestarts) {
+        if (target.maxGroupSize <= 1 || executable.kernels.allFit) {
           heap.releaseLeaves(kept);
           kept = [];
         }
         try {
-          const outputs = yield* executable.run();
-          succeeded = true;
-          return outputs;
+          return yield* executable.run();
         } catch (error) {
-          if (kept !== inputs) throw error;
+          if (kept !== inputs && !(error instanceof GroupTooLarge && target.maxGroupSize <= 1)) throw error;
           this.recover(definition, error);
         }
       }
     } finally {
       heap.releaseLeaves(kept);
-      kernels?.runners.forEach((runner) => runner?.scratch?.endCall(succeeded));
     }
   }
 
@@ -98,15 +92,9 @@ export class PlanEngine implements Engine {
 
   /** Changes what made an attempt fail, or throws its error. */
   private recover(definition: Definition, error: unknown): void {
-    const { executable, target, modules } = this.prepare(definition);
+    const { target, modules } = this.prepare(definition);
     const { name } = definition.program;
     const { log } = this.environment;
-    if (error instanceof ScratchOverflow) {
-      log?.(
-        `Starting "${name}" again with more scratch memory: ${error.capacity} elements a thread, at least.`,
-      );
-      return executable.kernels.runners[error.kernel]?.scratch?.grow(error.capacity);
-    }
     if (!(error instanceof GroupTooLarge)) throw error;
     if (target.maxGroupSize <= 1)
       throw new DeviceError(`Entry "${name}" does not fit the device. ${error.message}`);
@@ -130,16 +118,19 @@ export class PlanEngine implements Engine {
       log && settings.debugging
         ? (stage: string, text: string): void => log(`After ${stage}:\n${text}`)
         : undefined;
-    const plan = compile(definition.program, target, tuning, { verify: settings.debugging, trace });
+    const compilation = compile(definition.program, target, tuning, { verify: settings.debugging, trace });
+    const { plan } = compilation;
     if (!this.prepared.has(definition)) checkTuningNames(plan, tuning);
     log?.(
       `Compiled "${plan.name}" to ${plan.kernels.length} kernels in ${(performance.now() - start).toFixed(1)} ms.`,
     );
 
     const modules: Module[] = [];
-    const kernels = new Kernels(environment, status, plan, target, modules);
+    const kernels = new Kernels(environment, compilation, modules);
+    const valueOf = (name: string): number =>
+      plan.tuningParams.find((param) => param.name === name)?.value ?? target.workers;
     const prepared = {
-      executable: new Executable(plan, kernels, environment.transfers, status),
+      executable: new Executable(environment, status, compilation, kernels, valueOf),
       target,
       modules,
     };

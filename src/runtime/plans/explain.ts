@@ -1,13 +1,13 @@
 // A plan in words.
 
-import type { Plan } from "../../compiler/plan.js";
+import type { Plan, PlanStep, StepOf } from "../../compiler/plan.js";
 import type { Language, Target } from "../../compiler/target.js";
-import type { Stmt } from "../../ir/nodes.js";
+import { describeSite } from "../../ir/site.js";
 import type { Entry } from "../../lang/index.js";
 import { checkNoSurplus } from "../../values/index.js";
 import type { Config } from "../api.js";
 import { settingsOf } from "../config/settings.js";
-import { planFor, typicalTarget } from "./offline.js";
+import { compileOffline, typicalTarget } from "./offline.js";
 
 const LANGUAGES: Readonly<Record<Language, string>> = {
   wasm: "WebAssembly",
@@ -16,44 +16,42 @@ const LANGUAGES: Readonly<Record<Language, string>> = {
 };
 
 const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
-const at = (site: string | undefined): string => (site ? ` (${site})` : "");
+const at = (site: string | undefined): string => (site ? ` (${describeSite(site)})` : "");
 
 /** A heading with its lines under it, or nothing if there are none. */
 const section = (heading: string, lines: readonly string[]): string[] =>
   lines.length > 0 ? [heading, ...indent(lines)] : [];
 
 /** The branches of a `version`, with those of the versions that make up its last branch. */
-function versionsOf(plan: Plan, stmt: Stmt): string[][] {
-  const [first, rest] = stmt.blocks;
-  const steps = rest.stmts.filter((inner) => outline(plan, [inner]).length > 0);
-  const isChain = steps.length === 1 && steps[0].kind === "if" && steps[0].version;
-  return [
-    outline(plan, first.stmts),
-    ...(isChain ? versionsOf(plan, steps[0]) : [outline(plan, rest.stmts)]),
-  ];
+function versionsOf(plan: Plan, { yes, no }: StepOf<"if">): string[][] {
+  const [only, ...others] = no.filter((step) => outline(plan, [step]).length > 0);
+  const isChain = others.length === 0 && only?.do === "if" && only.version;
+  return [outline(plan, yes), ...(isChain ? versionsOf(plan, only) : [outline(plan, no)])];
 }
 
 /** The launches and waits, with the control flow around them. */
-function outline(plan: Plan, stmts: readonly Stmt[]): string[] {
-  return stmts.flatMap((stmt) => {
-    switch (stmt.kind) {
+function outline(plan: Plan, steps: readonly PlanStep[]): string[] {
+  return steps.flatMap((step) => {
+    switch (step.do) {
       case "launch": {
-        const { name, site, summary } = plan.kernels[stmt.kernel];
+        const { name, site, summary } = plan.kernels[step.kernel];
         return [`kernel ${name}${at(site)}: ${summary}`];
       }
       case "read":
-        return [`wait for the device, and read one ${stmt.buffers[0].type}`];
-      case "loop":
+        return [`wait for the device, and read one ${plan.buffers[step.buffer]}`];
+      case "count":
       case "repeat":
-        return section(`loop on the host${at(stmt.site)}:`, outline(plan, stmt.blocks[0].stmts));
+        return section("loop on the host:", outline(plan, step.body));
       case "if": {
-        if (stmt.version) {
-          const versions = versionsOf(plan, stmt).flatMap((lines, k) => section(`version ${k + 1}:`, lines));
-          return section(`one of these, chosen by size and built on first use${at(stmt.site)}:`, versions);
+        if (step.version) {
+          const versions = versionsOf(plan, step).flatMap((lines, k) => section(`version ${k + 1}:`, lines));
+          return section("one of these, chosen by size and built on first use:", versions);
         }
-        const [yes, no] = stmt.blocks.map((block) => outline(plan, block.stmts));
-        const otherwise = yes.length > 0 ? "otherwise:" : `if a condition fails${at(stmt.site)}:`;
-        return [...section(`if a condition holds${at(stmt.site)}:`, yes), ...section(otherwise, no)];
+        const [yes, no] = [outline(plan, step.yes), outline(plan, step.no)];
+        return [
+          ...section("if a condition holds:", yes),
+          ...section(yes.length > 0 ? "otherwise:" : "if a condition fails:", no),
+        ];
       }
       default:
         return [];
@@ -69,7 +67,8 @@ export function describePlan(plan: Plan, target: Target): string {
   );
   const sections = [
     [`Entry "${plan.name}": ${count} in ${LANGUAGES[target.language]}, ${schedule}.`],
-    section("Steps:", outline(plan, plan.body.stmts)),
+    section("Steps:", outline(plan, plan.steps)),
+    section("Limits on its speed:", [...new Set(plan.limits.map(({ site, text }) => `${text}${at(site)}`))]),
     section("Fusion and temporary arrays:", plan.notes),
     section("Tuning parameters:", params),
   ];
@@ -92,5 +91,5 @@ export function explain(...args: [entry: unknown, config?: Config]): string {
   const { backend, schedule } = settings;
   const isOpenCL = backend === "opencl" || (backend === "auto" && schedule === "gpu");
   const target = typicalTarget(isOpenCL ? "opencl" : backend === "webgpu" ? "wgsl" : "wasm", settings);
-  return describePlan(planFor(entry, target, settings), target);
+  return describePlan(compileOffline(entry, target, settings).plan, target);
 }

@@ -1,39 +1,34 @@
 // The kernels of one plan. Each unit is finished and built when a call first launches a kernel of it.
 
-import { finish } from "../../compiler/pipeline.js";
-import type { Module } from "../../devices/device.js";
-import type { Finished, Plan } from "../../compiler/plan.js";
-import type { Target } from "../../compiler/target.js";
+import type { Compilation } from "../../compiler/pipeline.js";
+import type { Built, Module } from "../../devices/device.js";
 import type { Task } from "../task.js";
 import { buildModule } from "./build.js";
 import type { Environment } from "./environment.js";
-import { KernelRunner } from "./kernel-runner.js";
-import type { Status } from "./status.js";
 
 export class Kernels {
-  /** By the kernel's index, for those that are built. */
-  readonly runners: (KernelRunner | undefined)[];
-  private readonly finished: Finished[] = [];
+  /** By the kernel's index. */
+  readonly built: (Built | undefined)[];
 
   /** What is built is added to `modules`, whose owner releases it. */
   constructor(
     private readonly environment: Environment,
-    private readonly status: Status,
-    private readonly plan: Plan,
-    private readonly target: Target,
+    private readonly compilation: Compilation,
     private readonly modules: Module[],
   ) {
-    this.runners = plan.kernels.map(() => undefined);
+    this.built = compilation.plan.kernels.map(() => undefined);
   }
 
-  /** Whether every kernel is built, and none can run out of scratch memory. */
-  get neverRestarts(): boolean {
-    return this.runners.every((runner) => runner && !runner.scratch);
+  /** Whether none can turn out too large for its group: in the building, or for want of scratch memory. */
+  get allFit(): boolean {
+    return this.built.every(
+      (built, k) => built && this.compilation.kernel(k).launcher.steps[0].do === "dispatch",
+    );
   }
 
   /** A file of source or of binaries holds whole entries, so then everything is built at once. */
   buildUnitOf(kernel: number): Task {
-    const { kernels } = this.plan;
+    const { kernels } = this.compilation.plan;
     return this.environment.files
       ? this.buildAll()
       : this.build((k) => kernels[k].unit === kernels[kernel].unit);
@@ -44,30 +39,16 @@ export class Kernels {
   }
 
   source(): string {
-    return this.environment.device.print(this.plan.kernels.map((_, k) => this.finish(k).kernel));
-  }
-
-  private finish(kernel: number): Finished {
-    return (this.finished[kernel] ??= finish(this.plan, kernel, this.target));
+    return this.environment.device.print(this.built.map((_, k) => this.compilation.kernel(k).kernel));
   }
 
   private *build(isWanted: (kernel: number) => boolean): Task {
-    const { environment, status, plan } = this;
-    const indices = [...plan.kernels.keys()].filter((k) => !this.runners[k] && isWanted(k));
+    const { environment, compilation } = this;
+    const indices = [...this.built.keys()].filter((k) => !this.built[k] && isWanted(k));
     if (indices.length === 0) return;
-    const kernels = indices.map((k) => this.finish(k).kernel);
-    const module = yield* buildModule(environment, plan.name, kernels);
+    const kernels = indices.map((k) => compilation.kernel(k).kernel);
+    const module = yield* buildModule(environment, compilation.plan.name, kernels);
     this.modules.push(module);
-    indices.forEach((k, at) => {
-      const built = module.kernels[at];
-      this.runners[k] = new KernelRunner(
-        environment,
-        status,
-        plan.name,
-        plan.kernels[k],
-        this.finish(k),
-        built,
-      );
-    });
+    indices.forEach((k, at) => (this.built[k] = module.kernels[at]));
   }
 }

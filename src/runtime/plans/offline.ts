@@ -1,8 +1,7 @@
 // Compiles an entry for a typical device, without opening one.
 
-import { compile } from "../../compiler/pipeline.js";
-import type { Plan } from "../../compiler/plan.js";
-import { speaking, type Language, type Target } from "../../compiler/target.js";
+import { type Compilation, compile } from "../../compiler/pipeline.js";
+import { type Language, speaking, type Target } from "../../compiler/target.js";
 import { definitionOf } from "../calls/definition.js";
 import type { Settings } from "../config/settings.js";
 import { checkTuningNames, tuningOf } from "../config/tuning.js";
@@ -35,9 +34,9 @@ export function typicalTarget(language: Language, { schedule, numThreads }: Sett
   };
 }
 
-export function planFor(entry: unknown, target: Target, settings: Settings): Plan {
+export function compileOffline(entry: unknown, target: Target, settings: Settings): Compilation {
   const tuning = tuningOf(settings);
-  const plan = compile(definitionOf(entry).program, target, tuning, { verify: settings.debugging });
-  checkTuningNames(plan, tuning);
-  return plan;
+  const compilation = compile(definitionOf(entry).program, target, tuning, { verify: settings.debugging });
+  checkTuningNames(compilation.plan, tuning);
+  return compilation;
 }

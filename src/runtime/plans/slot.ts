@@ -2,7 +2,7 @@ import { isExclusive, type Allocation } from "../memory/heap.js";
 import type { Transfers } from "../memory/transfers.js";
 import type { Task } from "../task.js";
 
-/** One of a plan's buffers. Slots share memory until a launch is about to write it. */
+/** One of a plan's buffers. Slots may share memory. */
 export class Slot {
   allocation: Allocation | undefined = undefined;
   /** How much of the allocation is this slot's data. */
@@ -29,7 +29,8 @@ export class Slot {
     return this.allocation ? undefined : this.prepare(true);
   }
 
-  share({ allocation }: Slot, bytes: number): void {
+  share(from: Slot, bytes: number = from.bytes): void {
+    const { allocation } = from;
     this.set(allocation && this.transfers.heap.retain(allocation), bytes);
   }
 

@@ -8,14 +8,6 @@ import { SCRATCH_OVERFLOW, STATUS, type Plan } from "../../compiler/plan.js";
 import { bytesOf, type Transfers } from "../memory/transfers.js";
 import { wait, type Task } from "../task.js";
 
-/** Thrown to start a call again. It never reaches the user. */
-export class ScratchOverflow {
-  constructor(
-    readonly kernel: number,
-    readonly capacity: number,
-  ) {}
-}
-
 export class Status {
   /** Defined while it is known to have been clear when the running call began. */
   memory: Memory | undefined = undefined;
@@ -38,18 +30,23 @@ export class Status {
 
   /** Throws the first failure of the launches so far. */
   *check(plan: Plan): Task {
+    yield* this.look(plan);
+  }
+
+  /** As `check`, but gives the capacity that a kernel asked for if its scratch ran out, and otherwise 0. */
+  *look(plan: Plan): Task<number> {
     const { memory, words } = this;
-    if (!this.unchecked || !memory) return;
+    if (!this.unchecked || !memory) return 0;
     this.unchecked = false;
     this.memory = undefined;
     yield* wait(this.transfers.confirm(() => this.device.read(memory, 0, bytesOf(words))));
     if (words[STATUS.failed] === 0) {
       this.memory = memory;
-      return;
+      return 0;
     }
     const values = words.subarray(STATUS.values);
     const failure = words[STATUS.failure];
-    if (failure === SCRATCH_OVERFLOW) throw new ScratchOverflow(values[0], values[1]);
+    if (failure === SCRATCH_OVERFLOW) return values[0];
     throw new ProgramError(describeFailure(plan.failures[failure], values));
   }
 }

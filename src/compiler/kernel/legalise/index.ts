@@ -18,10 +18,11 @@
 import type { Block } from "../../../ir/nodes.js";
 import { rewriteBody } from "../../simplify/tidier.js";
 import type { Target } from "../../target.js";
+import { limitNesting } from "../nesting.js";
 import { Lowerer } from "./lowerer.js";
 import { Promoter } from "./promote.js";
 
 /** Makes a body what kernel.ts describes. Its free variables must be of 32 or 64 bits already. */
 export function legalise(body: Block, target: Target): Block {
-  return rewriteBody(new Promoter(new Lowerer(target)), body);
+  return limitNesting(rewriteBody(new Promoter(new Lowerer(target)), body), target);
 }

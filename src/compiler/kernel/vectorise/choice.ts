@@ -13,16 +13,15 @@ import {
   loopDepth,
   walk,
 } from "../../../ir/walk.js";
-import { isDense, isScattered, stridesIn, type Strides } from "../../analysis/strides.js";
-import { DIVISIONS, weightOf } from "../../analysis/work.js";
+import { instructionsIn } from "../../analysis/size.js";
+import { isDense, isScattered, type Strides, stridesIn } from "../../analysis/strides.js";
+import { DIVISIONS, USUAL_TRIPS, weightOf } from "../../analysis/work.js";
 import { prune } from "../../simplify/prune.js";
 import { Simplifier } from "../../simplify/simplifier.js";
 import { Sequencer } from "../sequential.js";
 import { packPanels } from "./panels.js";
 import { transpositionIn } from "./transpose.js";
 
-/** How often a loop of unknown count is taken to run. */
-const TRIPS = 32;
 /** An outer loop must win clearly: its lanes diverge more, and it needs more iterations to fill them. */
 const MARGIN = 0.9;
 /** Unless it reads whole vectors throughout: then it is as fast however short the inner loops are. */
@@ -30,7 +29,7 @@ const REGULAR_MARGIN = 2;
 const LARGEST_BODY = 1500;
 
 const tripsOf = ({ kind, args }: Stmt): number =>
-  kind !== "repeat" && args[0].kind === "const" ? Math.max(0, Number(args[0].value)) : TRIPS;
+  kind !== "repeat" && args[0].kind === "const" ? Math.max(0, Number(args[0].value)) : USUAL_TRIPS;
 
 /** A `par` made ready for lanes: its body is sequential, and what it rereads is packed. */
 export interface Widenable {
@@ -155,8 +154,7 @@ export class LaneChooser {
     const { stmts } = par.blocks[0];
     const trips = tripsOf(par);
     const alone = trips * (scalarCost(stmts, (inner) => this.weigh(inner).cost) + 2);
-    let weight = 0;
-    walk(stmts, (stmt) => (weight += weightOf(stmt)));
+    const weight = instructionsIn(stmts);
     const tooFew = par.args[0].kind === "const" && trips < width;
     if (par.tasks || tooFew || weight > LARGEST_BODY || loopDepth(stmts) > 4) return { cost: alone };
 

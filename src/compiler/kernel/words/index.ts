@@ -6,7 +6,6 @@ import { rewriteBody } from "../../simplify/tidier.js";
 import type { Kernel } from "../kernel.js";
 import { shareBindings } from "./bindings.js";
 import { packNarrowBuffers } from "./narrow.js";
-import { limitNesting } from "./nesting.js";
 import { splitWideIntegers } from "./split.js";
 
 export { assignBindings, type Binding } from "./bindings.js";
@@ -18,5 +17,5 @@ export { assignBindings, type Binding } from "./bindings.js";
  */
 export function toWords(kernel: Kernel, maxBindings: number): Kernel {
   const words = shareBindings(packNarrowBuffers(splitWideIntegers(kernel)), maxBindings);
-  return limitNesting({ ...words, body: rewriteBody(new Rewriter(new Simplifier()), words.body) });
+  return { ...words, body: rewriteBody(new Rewriter(new Simplifier()), words.body) };
 }

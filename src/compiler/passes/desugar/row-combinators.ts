@@ -34,16 +34,22 @@ export function scanRows(c: ScalarCombinators, operation: Operation, exclusive: 
     ),
   );
   const rounds = b.op("sub", 32, b.op("clz", b.op("max", b.op("sub", count, 1), 0)));
-  return b.loop(rounds, start, (round, rows) => {
-    const [row, distance] = [c.elementOf(rows), b.op("shl", int(1), round)];
-    return c.tabulate(count, (i) =>
-      b.if(
-        b.op("le", distance, i),
-        () => apply(b, operator, [...row(b.op("sub", i, distance)), ...row(i)]),
-        () => row(i),
-      ),
-    );
-  });
+  const limit = "this `scan` of n rows does n log n work, because its operator is not elementwise";
+  return b.loop(
+    rounds,
+    start,
+    (round, rows) => {
+      const [row, distance] = [c.elementOf(rows), b.op("shl", int(1), round)];
+      return c.tabulate(count, (i) =>
+        b.if(
+          b.op("le", distance, i),
+          () => apply(b, operator, [...row(b.op("sub", i, distance)), ...row(i)]),
+          () => row(i),
+        ),
+      );
+    },
+    { site: c.site, limit },
+  );
 }
 
 /** One element after another, each in place. */
@@ -55,12 +61,19 @@ export function combineRows(
 ): readonly Atom[] {
   const { b } = c;
   const bins = b.length(targets[0]);
-  return b.loop(operation.count, targets, (i, state) => {
-    const index = b.index(indices, i);
-    const updated = (): Atom[] =>
-      apply(b, operation.operator, [...c.elementOf(state)(index), ...operation.element(i)]).map(
-        (value, k) => b.add({ kind: "update", out: [varLike(state[k])], args: [state[k], value, index] })[0],
-      );
-    return b.if(inRange(b, index, bins), updated, () => state);
-  });
+  const limit = "this `reduceByIndex` takes one row after another, because its operator is not elementwise";
+  return b.loop(
+    operation.count,
+    targets,
+    (i, state) => {
+      const index = b.index(indices, i);
+      const updated = (): Atom[] =>
+        apply(b, operation.operator, [...c.elementOf(state)(index), ...operation.element(i)]).map(
+          (value, k) =>
+            b.add({ kind: "update", out: [varLike(state[k])], args: [state[k], value, index] })[0],
+        );
+      return b.if(inRange(b, index, bins), updated, () => state);
+    },
+    { site: c.site, limit },
+  );
 }

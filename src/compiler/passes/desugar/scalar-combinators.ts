@@ -22,7 +22,7 @@ export interface Operation {
 export class ScalarCombinators {
   constructor(
     readonly b: ArraySimplifier,
-    private readonly site: string | undefined,
+    readonly site: string | undefined,
   ) {}
 
   elementOf(arrays: readonly Atom[]): Element {

@@ -3,13 +3,18 @@
 
 import type { Atom, Block, Stmt } from "../../../ir/nodes.js";
 import { contains, isAssertion, loopDepth, usedBy } from "../../../ir/walk.js";
-import { isInsidePar, isReadOnce, onlyCollects } from "../../analysis/reads.js";
-import { isRepeatable, type FloatRules } from "../../analysis/rounding.js";
-import { Survey, type Place } from "../../analysis/survey.js";
+import { isInsideLoop, isInsidePar, isReadOnce, onlyCollects } from "../../analysis/reads.js";
+import { type FloatRules, isRepeatable } from "../../analysis/rounding.js";
+import { inlinedSize } from "../../analysis/size.js";
+import { type Place, Survey } from "../../analysis/survey.js";
 import { isCheap } from "../../simplify/simplifier.js";
 
-/** The most that an element of a view may cost. The limit keeps views of views from growing exponentially. */
+/** The most that an element of a view may cost. */
 const VIEW_COST = 16;
+/** A view's code is copied to each read. The limit keeps views of views from growing exponentially. */
+const VIEW_SIZE = 96;
+/** Leaving a choice between whole arrays would copy one, however little is read of it. */
+const CHOICE_SIZE = 8 * VIEW_SIZE;
 /** Inlining recurses, so a longer chain waits for the next round. */
 const LONGEST_CHAIN = 48;
 
@@ -21,6 +26,8 @@ function primCost(stmt: Stmt): number {
 /** What is known of an array that is inlined. Its rows inherit it. */
 interface Inlined {
   readonly cost: number;
+  /** How many statements each read becomes. */
+  readonly size: number;
   readonly chain: number;
   /** Whether computing an element twice is cheap, and sure to give the same. */
   readonly repeatable: boolean;
@@ -42,8 +49,9 @@ class Chooser {
     const { survey } = this;
     const { stmt } = place;
     const arrays = stmt.out.filter((v) => v.rank > 0);
-    // Inside a kernel, a branch that gives an array would have to copy it.
-    const branches = stmt.kind === "if" && isInsidePar(place);
+    // A branch that gives an array has to copy it, which only the host can put off.
+    const picks = stmt.kind === "if" && loopDepth([stmt]) === 0;
+    const branches = stmt.kind === "if" && (picks ? isInsideLoop(place) : isInsidePar(place));
     const users = arrays.flatMap((array) => survey.usersOf(array));
     if (!(branches || onlyCollects(stmt)) || !users.some((user) => user.stmt.kind === "index")) return;
 
@@ -59,18 +67,19 @@ class Chooser {
     const exact = isRepeatable([stmt], this.target);
     const repeatable = exact && loopDepth([stmt]) <= 1 && sources.every((source) => source.repeatable);
     const cost = exact ? this.costOf(stmt, new Map()) : Infinity;
-    if (cost > VIEW_COST && (branches || !isReadOnce(survey, place, repeatable))) return;
+    const size = inlinedSize(stmt, (array) => this.inlined.get(survey.origin(array))?.size ?? 0);
+    const isView = cost <= VIEW_COST && size <= (picks ? CHOICE_SIZE : VIEW_SIZE);
+    if (!isView && (branches || !isReadOnce(survey, place, repeatable))) return;
     const whole = users.some((user) => user.stmt.kind !== "index" && user.stmt.kind !== "length");
     this.chosen.set(stmt, { kept: branches || whole || arrays.some((array) => survey.returned.has(array)) });
-    for (const array of arrays) this.inlined.set(array, { cost, chain, repeatable, fragile });
+    for (const array of arrays) this.inlined.set(array, { cost, size, chain, repeatable, fragile });
   }
 
   /** Whether a read would move past an update of what it reads, which then could not happen in place. */
   private forcesCopy(producer: Place, users: readonly Place[], fragile: readonly Atom[]): boolean {
     const between = ({ position }: Place): boolean =>
       position > producer.position && users.some((user) => user.position > position);
-    const flat = producer.stmt.out.every((array) => array.rank <= 1);
-    return flat && fragile.some((array) => this.survey.consumersOf(array).some(between));
+    return fragile.some((array) => this.survey.consumersOf(array).some(between));
   }
 
   /** Of the dearest element that a statement with blocks gives. */

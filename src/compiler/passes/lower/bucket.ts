@@ -2,18 +2,20 @@
 // and each chunk then moves its elements in order.
 
 import { ceilDiv, mulAdd, pieceOf } from "../../../ir/arithmetic.js";
-import { int, newBuffer, type Atom, type Buffer, type StmtOf } from "../../../ir/nodes.js";
+import type { Operand } from "../../../ir/builder.js";
+import { type Atom, type Buffer, int, newBuffer, type StmtOf } from "../../../ir/nodes.js";
 import { plainOperator, prefix } from "../../../ir/operators.js";
-import type { Target } from "../../target.js";
 import { wholeBuffer } from "./layout.js";
 import type { Lowering } from "./lowering.js";
 
 /** How many elements a chunk has at least, and how many chunks there are at most. */
-const chunkingFor = ({ schedule, workers }: Target): { shortest: number; most: number } =>
-  schedule === "gpu" ? { shortest: 512, most: 4096 } : { shortest: 2 ** 14, most: workers * 4 };
+const chunkingFor = ({ b, target, workers }: Lowering): { shortest: number; most: Operand } =>
+  target.schedule === "gpu"
+    ? { shortest: 512, most: 4096 }
+    : { shortest: 2 ** 14, most: b.op("mul", workers, 4) };
 
 export function lowerBucket(l: Lowering, stmt: StmtOf<"bucket">): readonly Atom[] {
-  const chunking = chunkingFor(l.target);
+  const chunking = chunkingFor(l);
   const { b } = l;
   const { buckets, site } = stmt;
   const [count, ...tokens] = l.atoms(stmt.args);

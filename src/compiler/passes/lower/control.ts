@@ -1,20 +1,21 @@
 // Branches and loops that give arrays. The arrays move into buffers that every path shares, and the sizes
 // that differ between paths become scalar results or state.
 
+import { type Atom, type Block, sameAtom, type Stmt, type StmtOf, varLike } from "../../../ir/nodes.js";
 import { entranceOf } from "../../../ir/rewriter.js";
-import { sameAtom, varLike, type Atom, type Block, type Stmt, type StmtOf } from "../../../ir/nodes.js";
-import type { Lowering } from "./lowering.js";
+import { siteIn } from "../../../ir/walk.js";
 import {
   buffersIn,
+  type Home,
   isOffsets,
+  type Layout,
+  type Level,
   newHome,
   own,
   wholeBuffer,
   ZERO,
-  type Home,
-  type Level,
-  type Layout,
 } from "./layout.js";
+import type { Lowering } from "./lowering.js";
 
 /** The length and the shared row sizes, with zero in place of offsets. */
 const sizesOf = ({ length, levels }: Layout): Atom[] => [
@@ -147,8 +148,8 @@ export function lowerLoop(l: Lowering, stmt: Stmt & { kind: "loop" | "repeat" })
     const take = (): Atom => scalars.shift() as Atom;
     return states.map((state) => (state ? l.token(state.arrayFrom(take)) : take()));
   };
-  const moveIn = (arrays: readonly (Layout | undefined)[]): void =>
-    states.forEach((state, k) => state && own(b, arrays[k] as Layout, state.home));
+  const moveIn = (arrays: readonly (Layout | undefined)[], site?: string): void =>
+    states.forEach((state, k) => state && own(b, arrays[k] as Layout, state.home, site));
 
   let body: Block | undefined;
   while (!body) {
@@ -166,7 +167,10 @@ export function lowerLoop(l: Lowering, stmt: Stmt & { kind: "loop" | "repeat" })
     if (settled) body = attempt;
   }
 
-  moveIn(start.map((value) => l.layoutOf(value)));
+  moveIn(
+    start.map((value) => l.layoutOf(value)),
+    siteIn(stmt),
+  );
   const arrays = states.filter((state) => state !== undefined);
   const scalars = toScalars(start);
   return fromScalars(

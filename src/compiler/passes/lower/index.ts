@@ -14,7 +14,7 @@ import {
 import { foldWith } from "../../../ir/operators.js";
 import { type Input, outputsOf, type Port } from "../../../ir/program.js";
 import { MAX_SIZE } from "../../../ir/scalars.js";
-import { walk } from "../../../ir/walk.js";
+import { heldParts } from "../../analysis/aliases.js";
 import { prune } from "../../simplify/prune.js";
 import type { Target } from "../../target.js";
 import { buffersAt, type Routine } from "../routine.js";
@@ -25,6 +25,7 @@ import {
   isOffsets,
   joined,
   type Layout,
+  newHome,
   own,
   ownOffsets,
   ownScalars,
@@ -38,12 +39,17 @@ import { Lowering } from "./lowering.js";
 import { ParLowering } from "./parallel.js";
 
 class ArrayLowering extends Lowering {
-  /** The values of updates. */
-  private readonly rowsWritten: Set<Atom> = new Set();
+  private readonly held: ReadonlySet<Atom>;
 
-  constructor(body: Block, target: Target) {
-    super(target);
-    walk(body.stmts, ({ kind, args }) => kind === "update" && this.rowsWritten.add(args[1]));
+  constructor(body: Block, target: Target, workers: Atom) {
+    super(target, workers);
+    this.held = heldParts(body);
+  }
+
+  /** A part that is copied out lets the array that it came from change in place. */
+  private detached(old: Atom, value: Atom): Atom {
+    const isHeld = this.held.has(old) && !this.isPlaceholder(value) && this.layoutOf(value).partial;
+    return isHeld ? this.token(own(this.b, this.layoutOf(value))) : value;
   }
 
   override stmt(stmt: Stmt): readonly Atom[] {
@@ -53,11 +59,7 @@ class ArrayLowering extends Lowering {
     switch (stmt.kind) {
       case "index": {
         const index = this.atom(stmt.args[1]);
-        if (givesArrays) {
-          const row = rowOf(b, array(), index);
-          // Copying it out lets the array that it came from change in place, as in a swap of two rows.
-          return [this.token(this.rowsWritten.has(stmt.out[0]) ? own(b, row) : row)];
-        }
+        if (givesArrays) return [this.detached(stmt.out[0], this.token(rowOf(b, array(), index)))];
         return [b.load(array().data, b.op("add", array().start, index))];
       }
       case "length":
@@ -79,7 +81,7 @@ class ArrayLowering extends Lowering {
         return [this.token(joined(b, array())), this.token(offsets)];
       }
       case "update":
-        return [this.token(this.update(this.atoms(stmt.args)))];
+        return [this.token(this.update(this.atoms(stmt.args), stmt.site))];
       case "rectangle":
         return this.rectangle(stmt);
       case "placeholder":
@@ -89,7 +91,9 @@ class ArrayLowering extends Lowering {
       case "par":
         return new ParLowering(this, stmt).lower();
       case "if":
-        return givesArrays ? lowerIf(this, stmt) : super.stmt(stmt);
+        return givesArrays
+          ? lowerIf(this, stmt).map((value, k) => this.detached(stmt.out[k], value))
+          : super.stmt(stmt);
       case "loop":
       case "repeat":
         return givesArrays ? lowerLoop(this, stmt) : super.stmt(stmt);
@@ -98,13 +102,13 @@ class ArrayLowering extends Lowering {
     }
   }
 
-  private update([token, value, ...indices]: readonly Atom[]): Layout {
+  private update([token, value, ...indices]: readonly Atom[], site: string | undefined): Layout {
     const { b } = this;
     const old = this.layoutOf(token);
     let row = value.rank > 0 ? this.layoutOf(value) : undefined;
     // Copying a row out lets the rest of its array change in place.
     if (row?.data === old.data) row = own(b, row);
-    const updated = own(b, old);
+    const updated = own(b, old, newHome(old), site);
     const place = indices
       .slice(0, row ? undefined : -1)
       .reduce((outer, index) => rowOf(b, outer, index), updated);
@@ -141,8 +145,8 @@ class ArrayLowering extends Lowering {
   }
 }
 
-export function lower(body: Block, parameters: readonly Input[], target: Target): Routine {
-  const l = new ArrayLowering(body, target);
+export function lower(body: Block, parameters: readonly Input[], target: Target, workers: Atom): Routine {
+  const l = new ArrayLowering(body, target, workers);
   const inputs = parameters.map(({ value, shape }): Port => {
     if (value.rank === 0) return { kind: "scalar", value };
     const buffer = newBuffer(value.type);

@@ -67,10 +67,15 @@ export function copyScalars(b: Builder, array: Layout, to: Buffer, at: Atom, sit
 }
 
 /** Gives `to` its own copy of the array's scalars. It costs nothing if they are a whole buffer that then dies. */
-export function ownScalars(b: Builder, array: Layout, to: Buffer = newBuffer(array.data.type)): Buffer {
+export function ownScalars(
+  b: Builder,
+  array: Layout,
+  to: Buffer = newBuffer(array.data.type),
+  site?: string,
+): Buffer {
   const { start, length } = scalarsOf(b, array);
   if (sameAtom(start, ZERO) && !array.partial)
-    b.add({ kind: "copy", args: [length], buffers: [to, array.data] });
+    b.add({ kind: "copy", args: [length], buffers: [to, array.data], site });
   else copyScalars(b, array, b.alloc(to, length), ZERO);
   return to;
 }
@@ -106,11 +111,11 @@ export const buffersIn = ({ data, offsets }: Home): Buffer[] => [
   ...offsets.filter((level) => level !== undefined),
 ];
 
-/** A copy of the array that shares no memory with it. */
-export function own(b: Builder, array: Layout, home: Home = newHome(array)): Layout {
+/** A copy of the array that shares no memory with it. `site` is that of the change that it is made for. */
+export function own(b: Builder, array: Layout, home: Home = newHome(array), site?: string): Layout {
   const spans = spansOf(b, array);
   const levels = array.levels.map((level, k) =>
     home.offsets[k] ? ownOffsets(b, level, spans[k], home.offsets[k]) : level,
   );
-  return wholeBuffer(ownScalars(b, array, home.data), array.length, levels);
+  return wholeBuffer(ownScalars(b, array, home.data, site), array.length, levels);
 }

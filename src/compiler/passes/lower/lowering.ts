@@ -20,7 +20,10 @@ export class Lowering extends Tidier {
   readonly contested: Set<Buffer> = new Set();
   private readonly arrays: Map<Atom, Layout> = new Map();
 
-  constructor(readonly target: Target) {
+  constructor(
+    readonly target: Target,
+    readonly workers: Atom,
+  ) {
     super(new Simplifier());
   }
 

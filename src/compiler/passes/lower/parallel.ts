@@ -3,16 +3,16 @@
 import { inRange } from "../../../ir/arithmetic.js";
 import { withoutResults } from "../../../ir/builder.js";
 import { blockOf, editStmts } from "../../../ir/edit.js";
-import { newVar, type Atom, type Block, type Buffer, type Par, type Stmt } from "../../../ir/nodes.js";
+import { type Atom, type Block, type Buffer, newVar, type Par, type Stmt } from "../../../ir/nodes.js";
 import { foldWith } from "../../../ir/operators.js";
 import { isSink, partsOf, sinksOf } from "../../../ir/slots.js";
 import { changedBuffers } from "../../../ir/walk.js";
 import { isRepeatable } from "../../analysis/rounding.js";
 import { prune } from "../../simplify/prune.js";
-import { own, rowOf, scalarsOf, wholeBuffer, ZERO, type Layout } from "./layout.js";
+import { type Layout, newHome, own, rowOf, scalarsOf, wholeBuffer, ZERO } from "./layout.js";
 import type { Destination, Lowering } from "./lowering.js";
 import { refitted } from "./refit.js";
-import { bufferFor, EvenRows, sharedSizes, UnevenRows, type Collector } from "./rows.js";
+import { bufferFor, type Collector, EvenRows, sharedSizes, UnevenRows } from "./rows.js";
 
 export class ParLowering {
   private readonly body: Block;
@@ -76,11 +76,15 @@ export class ParLowering {
   private prepare(sink: Stmt): void {
     const { l, count } = this;
     const fresh = (handle: Atom): Layout => wholeBuffer(l.b.alloc(bufferFor(handle), count), count);
-    if (sink.kind === "compact")
-      for (const handle of sink.out.slice(1)) this.arrays.set(handle, fresh(handle));
-    partsOf(sink).targets.forEach((target, k) =>
-      this.arrays.set(sink.out[k], own(l.b, l.layoutOf(l.atom(target)))),
-    );
+    for (const handle of sink.kind === "compact" ? sink.out.slice(1) : []) {
+      const data = bufferFor(handle);
+      l.b.add({ kind: "alloc", args: [count], buffers: [data], forPack: true });
+      this.arrays.set(handle, wholeBuffer(data, count));
+    }
+    partsOf(sink).targets.forEach((target, k) => {
+      const old = l.layoutOf(l.atom(target));
+      this.arrays.set(sink.out[k], own(l.b, old, newHome(old), this.par.site));
+    });
     if (sink.kind === "place") for (const handle of sink.out) l.contested.add(this.arrayOf(handle).data);
     if (sink.kind !== "collect") return;
 

@@ -2,15 +2,16 @@
 // Results are kept by task, never by thread, so they do not depend on timing.
 
 import { ceilDiv, clamp } from "../../../ir/arithmetic.js";
-import type { Par } from "../../../ir/nodes.js";
+import { type Atom, int, type Par, real } from "../../../ir/nodes.js";
 import { assigns, contains, loopDepth } from "../../../ir/walk.js";
+import { atWorst, counterFor } from "../../analysis/work.js";
 import { LaneChooser } from "../../kernel/vectorise/choice.js";
 import { Tidier } from "../../simplify/tidier.js";
-import { isOutside, real, type LaunchBuilder, type KernelLabel } from "../launch-builder.js";
+import { perWorker, type Usual } from "../../tuning.js";
+import type { KernelLabel, LaunchBuilder } from "../launch-builder.js";
 import type { Nest } from "../nest.js";
-import type { Cutting, Schedule, Tiling } from "../schedule.js";
 import { restricted } from "../par-body.js";
-import { workOf } from "../../analysis/work.js";
+import type { Cutting, Schedule, Tiling } from "../schedule.js";
 import { productTiles, transposedTiles } from "./tiles.js";
 
 /** Uneven tasks then even out, and between them a lone thread can let the event loop run. */
@@ -24,6 +25,7 @@ export class CpuSchedule implements Schedule {
   readonly cooperative: boolean = false;
   readonly grain: number = 2 ** 17;
   readonly loneWork: number = 2 ** 16;
+  readonly batchBytes: number = 2 ** 22;
   private readonly chooser: LaneChooser;
 
   constructor(private readonly l: LaunchBuilder) {
@@ -31,23 +33,17 @@ export class CpuSchedule implements Schedule {
   }
 
   /** How many tasks a launch is cut into. */
-  get wanted(): number {
-    const usual = this.l.target.workers * TASKS_PER_THREAD;
-    return this.l.size({
-      class: "num_groups",
-      label: "num_groups",
-      summary: "how many tasks the threads share",
-      usual,
-      most: 2 ** 16,
-    });
+  get wanted(): Atom {
+    const usual = perWorker(TASKS_PER_THREAD);
+    return this.l.groups({ summary: "how many tasks the threads share", usual, most: 2 ** 16 });
   }
 
-  saturation(par: Par): number {
-    return this.l.target.workers * 4 * Math.min(this.quantum(par), this.l.target.lanes);
+  saturation(par: Par): Usual {
+    return perWorker(4 * Math.min(this.widestStep(par), this.l.target.lanes));
   }
 
   cutting(inner: Par): Cutting {
-    return { tasks: this.wanted, quantum: this.quantum(inner), longestFold: 8192 };
+    return { tasks: this.wanted, quantum: (count) => this.quantum(inner, count), longestFold: 8192 };
   }
 
   tiling(nest: Nest): Tiling | undefined {
@@ -58,23 +54,18 @@ export class CpuSchedule implements Schedule {
     const { l } = this;
     const { b } = l;
     const [count] = par.args;
-    const work = b.op("add", workOf(b, par.blocks[0].stmts, isOutside(par)), 1);
+    const work = b.op("add", atWorst(b, counterFor(b, par).of(par.blocks[0].stmts)), 1);
     const shortest = b.op("max", b.convert("i32", b.op("div", real(SMALLEST_TASK), work)), 1);
-    // Whole steps of several vectors are faster, but not at the price of idle threads.
-    const widest = this.quantum(par);
-    const quantum = b.op(
-      "select",
-      b.op("le", widest * l.target.workers * 2, count),
-      widest,
-      Math.min(widest, l.target.lanes),
-    );
+    const quantum = this.quantum(par, count);
     const length = b.op(
       "mul",
       ceilDiv(b, clamp(b, ceilDiv(b, count, this.wanted), shortest, 2 ** 30), quantum),
       quantum,
     );
     // Rows too few to fill a vector would be summed in another order, so they join the chunk before them.
-    const spare = widest > 1 && loopDepth([par]) > 1 ? l.target.lanes - 1 : 0;
+    const { lanes } = l.target;
+    const regroupable = this.widestStep(par) > 1 && loopDepth([par]) > 1;
+    const spare = regroupable ? b.op("select", b.op("le", lanes, length), lanes - 1, 0) : int(0);
     const total = ceilDiv(b, b.op("max", b.op("sub", count, spare), b.op("min", count, 1)), length);
     const chunks = l.loose(total, (chunk, r) => {
       const from = b.op("mul", chunk, length);
@@ -91,10 +82,9 @@ export class CpuSchedule implements Schedule {
     const { b } = l;
     const [count] = par.args;
     const mayUseScratch = contains([par], assigns) || loopDepth([par]) > 2;
-    const most = Math.min(
-      this.wanted,
-      mayUseScratch ? l.target.workers * SCRATCH_GROUPS_PER_THREAD : Infinity,
-    );
+    const most = mayUseScratch
+      ? b.op("min", this.wanted, b.op("mul", l.workers, SCRATCH_GROUPS_PER_THREAD))
+      : this.wanted;
     const groups = ceilDiv(b, count, b.op("max", ceilDiv(b, count, most), 1));
     l.launch(label, { groups, groupSize: 1 }, model, () => {
       const each = ceilDiv(b, count, b.builtin("groupCount"));
@@ -105,8 +95,23 @@ export class CpuSchedule implements Schedule {
     });
   }
 
+  /** Steps of several vectors are fastest, and then those of one, but not at the price of idle threads. */
+  private quantum(par: Par, count: Atom): Atom {
+    const { b, workers, target } = this.l;
+    const widest = this.widestStep(par);
+    if (widest === 1 || loopDepth([par]) === 1) return int(widest);
+    const each = ceilDiv(b, count, workers);
+    const fillsVectors = b.op("and", b.op("le", target.lanes, count), b.op("lt", 2, each));
+    return b.op(
+      "select",
+      b.op("le", 2 * widest, each),
+      widest,
+      b.op("select", fillsVectors, target.lanes, 1),
+    );
+  }
+
   /** How many iterations the vectoriser will run at a time. */
-  private quantum(par: Par): number {
+  private widestStep(par: Par): number {
     const { lanes } = this.l.target;
     // Without inner loops, an iteration is too quick for a few more or fewer to matter.
     if (loopDepth([par]) === 1) return 4 * lanes;

@@ -35,7 +35,7 @@ function jointRows(l: LaunchBuilder, product: Product, indices: readonly (readon
  */
 export function productTiles(
   l: LaunchBuilder,
-  schedule: Schedule & { readonly wanted: number },
+  schedule: Schedule & { readonly wanted: Atom },
   nest: Nest,
 ): Tiling | undefined {
   const product = productIn(nest);
@@ -49,7 +49,7 @@ export function productTiles(
   const launch = (): void => {
     const [rows, columns] = nest.dimensions.slice(-2).map(({ count }) => count);
     const width = vectors * target.lanes;
-    const bands = ceilDiv(b, Math.ceil(schedule.wanted / 4), b.op("max", ceilDiv(b, columns, width), 1));
+    const bands = ceilDiv(b, ceilDiv(b, schedule.wanted, 4), b.op("max", ceilDiv(b, columns, width), 1));
     const grid = tileGrid(l, nest, b.op("max", ceilDiv(b, rows, bands), FEWEST_ROWS), int(width));
     const strip = (task: Atom): void => {
       const tile = grid.tile(task);

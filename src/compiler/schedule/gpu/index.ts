@@ -2,13 +2,14 @@
 // assumes that groups run in any order, or at the same time.
 
 import { ceilDiv, mulAdd } from "../../../ir/arithmetic.js";
-import type { Atom, Par, Stmt } from "../../../ir/nodes.js";
+import { type Atom, int, type Par, type Stmt } from "../../../ir/nodes.js";
 import { assigns, contains, sliceFor } from "../../../ir/walk.js";
 import { Tidier } from "../../simplify/tidier.js";
-import type { LaunchBuilder, KernelLabel } from "../launch-builder.js";
+import { perWorker, type Usual } from "../../tuning.js";
+import type { KernelLabel, LaunchBuilder } from "../launch-builder.js";
 import type { Nest } from "../nest.js";
 import type { Cutting, Schedule, Tiling } from "../schedule.js";
-import { Cooperation, isSmall, localMemoryFor, type Allowance } from "./cooperate.js";
+import { type Allowance, Cooperation, isSmall, localMemoryFor } from "./cooperate.js";
 import { Group, strided } from "./group.js";
 import { productTiles, transposedTiles } from "./tiles.js";
 
@@ -25,6 +26,7 @@ export class GpuSchedule implements Schedule {
   readonly cooperative: boolean = true;
   readonly grain: number = 2 ** 14;
   readonly loneWork: number = 2 ** 8;
+  readonly batchBytes: number = 2 ** 26;
 
   constructor(private readonly l: LaunchBuilder) {}
 
@@ -39,23 +41,18 @@ export class GpuSchedule implements Schedule {
     });
   }
 
-  private get groups(): number {
-    const usual = Math.max(64, this.l.target.workers * 8);
-    return this.l.size({
-      class: "num_groups",
-      label: "num_groups",
-      summary: "work-groups that fill the device",
-      usual,
-      most: 2 ** 16 - 1,
-    });
+  private get groups(): Atom {
+    const usual = { ...perWorker(8), least: 64 };
+    return this.l.groups({ summary: "work-groups that fill the device", usual, most: 2 ** 16 - 1 });
   }
 
-  saturation(): number {
-    return this.l.target.workers * 1024;
+  saturation(): Usual {
+    return perWorker(1024);
   }
 
   cutting(): Cutting {
-    return { tasks: this.groups, quantum: this.groupSize, longestFold: 2048 * this.groupSize };
+    const { groups, groupSize } = this;
+    return { tasks: groups, quantum: () => int(groupSize), longestFold: 2048 * groupSize };
   }
 
   tiling(nest: Nest): Tiling | undefined {
@@ -68,8 +65,9 @@ export class GpuSchedule implements Schedule {
     const [count] = par.args;
     // A map needs no results from other groups, so it has a thread for each iteration if it can.
     const { mostGroups, optimisingCompiler } = l.target;
-    const allowed = mostGroups < Infinity ? Math.min(this.groups * 64, mostGroups) : Infinity;
-    const most = Math.min(allowed, Math.floor(2 ** 30 / groupSize));
+    const addressable = Math.min(mostGroups, Math.floor(2 ** 30 / groupSize));
+    const most =
+      mostGroups < Infinity ? b.op("min", b.op("mul", this.groups, 64), addressable) : int(addressable);
     const needed = ceilDiv(b, count, groupSize);
     const groups = b.op("min", needed, this.limited(par, most, groupSize));
     l.launch(label, { groups, groupSize }, par, () => {
@@ -93,7 +91,7 @@ export class GpuSchedule implements Schedule {
     const groups = l.b.op(
       "min",
       par.args[0],
-      this.limited(par, Math.min(this.groups * 64, 2 ** 16 - 1), groupSize),
+      this.limited(par, l.b.op("min", l.b.op("mul", this.groups, 64), 2 ** 16 - 1), groupSize),
     );
     l.launch(label, { groups, groupSize }, model, () => {
       const group = new Group(l.b, groupSize);
@@ -115,8 +113,10 @@ export class GpuSchedule implements Schedule {
     });
   }
 
-  private limited(par: Par, groups: number, groupSize: number): number {
-    return contains([par], assigns) ? Math.min(groups, Math.ceil(SCRATCH_THREADS / groupSize)) : groups;
+  private limited(par: Par, groups: Atom, groupSize: number): Atom {
+    return contains([par], assigns)
+      ? this.l.b.op("min", groups, Math.ceil(SCRATCH_THREADS / groupSize))
+      : groups;
   }
 
   /** Wide elements get shorter windows, and then smaller groups. */
