@@ -156,9 +156,10 @@ export type ParallelStmt =
   /**
    * args: count, never negative. blocks: (index) → handles. With `tasks`, each iteration is already one
    * thread's share of some work: it is not split further, nor made a vector lane. `vectors` asks for that
-   * many vectors of iterations at a time. buffers: those that several iterations `accumulate` into.
+   * many vectors of iterations at a time, and `lean` for little code, as it seldom runs.
+   * buffers: those that several iterations `accumulate` into.
    */
-  | (Node<"par"> & { readonly tasks?: boolean; readonly vectors?: number })
+  | (Node<"par"> & { readonly tasks?: boolean; readonly vectors?: number; readonly lean?: boolean })
   /** args: ...neutral, ...values. blocks: operator. */
   | (Node<"fold"> & { readonly commutative: boolean })
   /**

@@ -10,6 +10,7 @@ import type { Target } from "../target.js";
 import type { Draft, Drafts, Finished } from "./draft.js";
 import { recordFailures, withoutGuards } from "./failures.js";
 import { legalise } from "./legalise/index.js";
+import { recycle } from "./recycle.js";
 import { scratchSizing } from "./scratch-sizing.js";
 import { placeInScratch } from "./scratch.js";
 import { Sequencer } from "./sequential.js";
@@ -40,7 +41,7 @@ export function finish({ kernels, failures }: Drafts, index: number, target: Tar
     return r.inline(mayFail(draft, target) ? draft.body : withoutGuards(draft.body));
   });
   const shared = new Set(draft.buffers.map(({ buffer }) => buffer));
-  const pruned = prune(sequential, { observed: (buffer) => shared.has(buffer) });
+  const pruned = recycle(prune(sequential, { observed: (buffer) => shared.has(buffer) }), shared);
 
   const counters = target.schedule === "gpu" && groupSize > 1 ? newBuffer("i32") : undefined;
   const scratch = contains(pruned.stmts, assigns)

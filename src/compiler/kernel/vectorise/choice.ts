@@ -167,9 +167,10 @@ export class LaneChooser {
     const cost = 8 + joining + (trips * (costs.of(body.stmts) + 1)) / width;
     const margin = !containsKind(stmts, "par") ? 1 : costs.irregular ? MARGIN : REGULAR_MARGIN;
     if (cost === Infinity || (!par.vectors && cost > alone * margin)) return { cost: alone };
-    // A fold waits on its gathers, which more vectors do not hasten. They would only add a tier to short rows.
+    // A fold over gathers is limited by its loads, which go lane by lane, so more vectors at a time gain nothing.
+    // They would add one more loop for each short row to step past.
     const gathers = costs.irregular && par.out.length > 0 && loopDepth(stmts) === 0;
-    const vectors = par.vectors ?? (gathers ? 1 : vectorsFor(body, weight, width));
+    const vectors = par.vectors ?? (gathers || par.lean ? 1 : vectorsFor(body, weight, width));
     return { cost, widened: { par: { ...par, blocks: [body] }, strides, privateBuffers, vectors } };
   }
 }

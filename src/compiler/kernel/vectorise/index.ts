@@ -32,8 +32,11 @@ function isIdempotent({ par, privateBuffers }: Widenable, state: SinkState): boo
   return state.size === 0 && !contains(stmts, readsOwnOutput);
 }
 
-const scalarOnly = (stmt: Stmt): Stmt =>
-  editStmts([stmt], (inner) => (inner.kind === "par" ? { ...inner, tasks: true } : inner))[0];
+const withInnerPars = (par: Par, change: Pick<Par, "tasks" | "lean">): Par =>
+  withBody(
+    par,
+    editStmts(par.blocks[0].stmts, (inner) => (inner.kind === "par" ? { ...inner, ...change } : inner)),
+  );
 
 export class Vectoriser extends Sequencer {
   private readonly chooser: LaneChooser;
@@ -77,7 +80,7 @@ export class Vectoriser extends Sequencer {
     // A lane adds up its floats in order, so what is left over must too, or equal rows would give unequal sums.
     const inOrder =
       !overlaps && contains(par.blocks[0].stmts, (stmt) => stmt.kind === "par" && contains([stmt], regroups));
-    const rest = inOrder ? withBody(par, par.blocks[0].stmts.map(scalarOnly)) : par;
+    const rest = withInnerPars(par, inOrder ? { tasks: true } : { lean: true });
     const start = stateLike(startingState(this, rest), flatState(state));
     return resultsFrom(rest, iterateFrom(this, rest, done, b.op("sub", count, done), start));
   }

@@ -53,7 +53,7 @@ class Chooser {
     const picks = stmt.kind === "if" && loopDepth([stmt]) === 0;
     const branches = stmt.kind === "if" && (picks ? isInsideLoop(place) : isInsidePar(place));
     const users = arrays.flatMap((array) => survey.usersOf(array));
-    if (!(branches || onlyCollects(stmt)) || !users.some((user) => user.stmt.kind === "index")) return;
+    if (arrays.length === 0 || !(branches || onlyCollects(stmt))) return;
 
     const sources = usedBy(stmt).flatMap((atom) => this.inlined.get(survey.origin(atom)) ?? []);
     const chain = 1 + Math.max(0, ...sources.map((source) => source.chain));
@@ -70,9 +70,11 @@ class Chooser {
     const size = inlinedSize(stmt, (array) => this.inlined.get(survey.origin(array))?.size ?? 0);
     const isView = cost <= VIEW_COST && size <= (picks ? CHOICE_SIZE : VIEW_SIZE);
     if (!isView && (branches || !isReadOnce(survey, place, repeatable))) return;
+    for (const array of arrays) this.inlined.set(array, { cost, size, chain, repeatable, fragile });
+    // One that is only passed on counts too: it is read, and inlined, once what it is passed to has been.
+    if (!users.some((user) => user.stmt.kind === "index")) return;
     const whole = users.some((user) => user.stmt.kind !== "index" && user.stmt.kind !== "length");
     this.chosen.set(stmt, { kept: branches || whole || arrays.some((array) => survey.returned.has(array)) });
-    for (const array of arrays) this.inlined.set(array, { cost, size, chain, repeatable, fragile });
   }
 
   /** Whether a read would move past an update of what it reads, which then could not happen in place. */

@@ -1,23 +1,23 @@
 // Tiles in local memory: a group reads each tile with neighbouring threads on neighbouring addresses.
 
 import { ceilDiv, mulAdd, pieceOf, range } from "../../../ir/arithmetic.js";
-import { int, splitEvenly, type Atom, type Buffer } from "../../../ir/nodes.js";
-import { sizeOf } from "../../../ir/walk.js";
+import { type Atom, type Buffer, int, splitEvenly } from "../../../ir/nodes.js";
+import { sizeOf, sliceFor, usedBy } from "../../../ir/walk.js";
 import { isContiguous, stridesIn } from "../../analysis/strides.js";
 import { Tidier } from "../../simplify/tidier.js";
-import type { LaunchBuilder, KernelLabel } from "../launch-builder.js";
+import type { KernelLabel, LaunchBuilder } from "../launch-builder.js";
 import { bodyOf, type Nest } from "../nest.js";
 import type { Tiling } from "../schedule.js";
+import { type Tile, tileGrid, type TileGrid } from "../tile-grid.js";
 import {
   around,
   fetchAt,
   jointRound,
-  productIn,
-  transposedLoads,
   type Product,
+  productIn,
   type TileLoad,
+  transposedLoads,
 } from "../tile-loads.js";
-import { tileGrid, type Tile, type TileGrid } from "../tile-grid.js";
 import { Group, localBytes, newLocal } from "./group.js";
 
 const MOST_GROUPS = 2 ** 15;
@@ -126,6 +126,9 @@ class ProductTile {
     const { product, side } = this;
     const { loop, body, byRow, byColumn } = product;
     const [before, after] = around(product);
+    // Whatever can wait shares the one branch around the stores. Drivers are slow to build many branches.
+    const needed = sliceFor(before, usedBy(loop));
+    const later = [...before.filter((stmt) => !needed.includes(stmt)), ...after];
     const [rows, columns] = [b.op("quot", thread, side), b.op("rem", thread, side)].map((first) =>
       range(this.each).map((k) => b.op("add", first, k * side)),
     );
@@ -137,7 +140,7 @@ class ProductTile {
         const inside = b.op("and", b.op("lt", row, tile.rows.count), b.op("lt", column, tile.columns.count));
         const place = [within(row, tile.rows.count), within(column, tile.columns.count)];
         r.bind(body.params, tile.indices(place[0], place[1]));
-        group.run(r, before, inside);
+        group.run(r, needed);
         return { r, inside, place };
       }),
     );
@@ -177,7 +180,7 @@ class ProductTile {
     );
     splitEvenly(results, elements.length).forEach((values, k) => {
       copies[k].bind(loop.out, values);
-      group.where(elements[k].inside, () => copies[k].stmts(after));
+      group.where(elements[k].inside, () => copies[k].stmts(later));
     });
   }
 
