@@ -136,9 +136,9 @@ const doubling = entry("doubling", [ints], (lengths) =>
 );
 
 onEachBackend((on) => {
-  test("scratch memory grows until it fits, and the next call needs no second start", async () => {
+  test("scratch memory grows until it fits, and the next call needs no second try", async () => {
     const restarts: string[] = [];
-    const logger = (line: string) => line.startsWith("Starting") && restarts.push(line);
+    const logger = (line: string) => line.startsWith("Repeating") && restarts.push(line);
     const ctx = on.fresh({ logging: true, logger, memoryLimit: 2 ** 25 });
     expect(await ctx.run(doubling, [1, 3000, 5])).toEqual(Int32Array.of(1, 4096, 8));
     expect(restarts.splice(0).length).toBeLessThan(16);

@@ -1,6 +1,9 @@
 // Distributes a map over the statements of its body, so that each inner `par` gets launches of its own, and
 // moves loops and branches that all rows share out to the host. Between launches, what is light is computed
 // again and the rest is kept in an array with an element for each row.
+//
+//   par n { (i) =>                               →    par n { (i) => store @s, i, par m { fold … } }
+//     s = par m { fold … }; par m { … s … } }         par n { (i) => s = load @s, i; par m { … s … } }
 
 import { statement } from "../../ir/builder.js";
 import { alias, built } from "../../ir/edit.js";

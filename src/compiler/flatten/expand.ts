@@ -1,6 +1,8 @@
 // Before a map is distributed over its body, each array that is private to a row becomes that row's part of
 // one array for all rows. What is left of its allocations is one `region` at the top level of the
 // body, of the most that the row needs, whose result is where the row's part starts.
+//
+//   par n { (i) => alloc @t, m; store @t, j, x }    →    par n { (i) => at = region @t, m; store @t, at + j, x }
 
 import type { Builder } from "../../ir/builder.js";
 import { built, editStmts } from "../../ir/edit.js";

@@ -5,14 +5,33 @@
 //                                                              par i, j { t[i, j] = fold k { … } }
 //                                                              par i, j { big(t[i, j]) }
 
-import { mulAdd } from "../../ir/arithmetic.js";
-import { statement } from "../../ir/builder.js";
+import { allOf, mulAdd } from "../../ir/arithmetic.js";
+import { type Builder, statement } from "../../ir/builder.js";
 import { alias, built, editStmts } from "../../ir/edit.js";
-import { type Atom, type Buffer, int, newBuffer, newVar, type Stmt } from "../../ir/nodes.js";
-import { buffersOf, changedBuffers, containsKind, isLoop, sliceFor, usedBy } from "../../ir/walk.js";
+import {
+  type Atom,
+  type Buffer,
+  FALSE,
+  int,
+  newBuffer,
+  newVar,
+  type Par,
+  type Stmt,
+} from "../../ir/nodes.js";
+import {
+  buffersOf,
+  changedBuffers,
+  containsKind,
+  isLoop,
+  isOutside,
+  loopDepth,
+  sliceFor,
+  usedBy,
+} from "../../ir/walk.js";
 import { instructionsIn } from "../analysis/size.js";
+import { stridesIn } from "../analysis/strides.js";
 import type { LaunchBuilder } from "../schedule/launch-builder.js";
-import { isLight, type Nest, totalOf } from "../schedule/nest.js";
+import { isLight, isMap, type Nest, totalOf } from "../schedule/nest.js";
 import type { Schedule, Tiling } from "../schedule/schedule.js";
 
 /** Up to this many instructions around a product are cheaper to keep in its tile than a pass over memory. */
@@ -92,4 +111,35 @@ export function fissionOf(
     launchMap({ ...nest, stmts: [...numbering, ...stmts.flatMap((stmt) => loads.get(stmt) ?? stmt)] });
   };
   return { ...parts[0].tiling, launch };
+}
+
+/** With a shorter side, tiles gain less than the passes over memory cost that flattening adds. */
+const SHORTEST_SIDE = 32;
+
+/**
+ * Whether a map should be flattened, however many rows it has, for the sake of a product that stands among other
+ * work on each row. That is so in a network's layer that first scales the row, or then sums it.
+ */
+export function hasProductWithin(b: Builder, map: Par): Atom {
+  const [[body], outside] = [map.blocks, isOutside(map)];
+  const byRow = stridesIn(body, body.params);
+  const isLong = ({ args: [count] }: Stmt): Atom => b.op("le", SHORTEST_SIDE, count);
+  const found = body.stmts.flatMap((columns) => {
+    if (!isMap(columns) || loopDepth([columns]) !== 2 || !outside(columns.args[0])) return [];
+    const [inner] = columns.blocks;
+    const byColumn = stridesIn(inner, inner.params);
+    const loads = (loop: Stmt, test: (address: Atom) => boolean): boolean =>
+      loop.blocks[0].stmts.some(
+        ({ kind, args }) =>
+          kind === "load" && test(args[0]) && stridesIn(loop.blocks[0], loop.blocks[0].params).has(args[0]),
+      );
+    const isProduct = (loop: Stmt): boolean =>
+      (loop.kind === "par" || loop.kind === "loop") &&
+      outside(loop.args[0]) &&
+      !containsKind([loop], "check") &&
+      loads(loop, (address) => byColumn.has(address) && !byRow.has(address)) &&
+      loads(loop, (address) => !byColumn.has(address));
+    return inner.stmts.filter(isProduct).map((loop) => allOf(b, [map, columns, loop].map(isLong)));
+  });
+  return found.reduce((x, y) => b.op("or", x, y), FALSE);
 }

@@ -1,4 +1,8 @@
 // Turns each top-level `par` into kernels, which for now stand in place in the host's code.
+//
+//   par n { (i) => … }    →    kernel groups { the iterations of one group }
+//
+// A loop around `par`s stays on the host, and gets a second version that runs whole in one thread.
 
 import { clamp } from "../../ir/arithmetic.js";
 import { type Atom, type Block, type Buffer, FALSE, type Par, type Stmt, varLike } from "../../ir/nodes.js";

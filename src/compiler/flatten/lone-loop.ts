@@ -1,5 +1,7 @@
 // Runs a whole loop over arrays in one thread of one kernel. A kernel cannot swap the host's buffers, so state
 // that gets new memory in each round is copied into private memory first, and back at the end.
+//
+//   loop n { alloc @b; par m { … }; move @a, @b }    →    kernel 1 { copy in; loop n { … }; copy out }
 
 import { editStmts } from "../../ir/edit.js";
 import { type Atom, type Buffer, int, newBuffer, type Stmt } from "../../ir/nodes.js";

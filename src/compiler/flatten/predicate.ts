@@ -1,5 +1,7 @@
 // Takes parallel work out of branches on which the rows disagree: a row that does not take the branch gives
 // its `par`s a count of zero instead.
+//
+//   if c { par m { … } }    →    par select(c, m, 0) { … }
 
 import type { Builder } from "../../ir/builder.js";
 import { alias, blockOf, built } from "../../ir/edit.js";

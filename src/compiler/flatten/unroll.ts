@@ -1,5 +1,7 @@
 // Inner maps and reductions over a handful of elements, such as colour channels or the window of a small
 // convolution, become straight code. The loop around them then gets the vectors or the threads.
+//
+//   s = par 3 { (k) => fold 0, f(k) { add } }    →    s = 0 + f(0) + f(1) + f(2)
 
 import { type Atom, int, type Stmt } from "../../ir/nodes.js";
 import { constantTrips, unrolledSize } from "../analysis/size.js";

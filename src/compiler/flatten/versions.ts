@@ -1,10 +1,13 @@
 // Gives each nest its versions. Running the inside of a map sequentially is always correct, and is best when
 // the map alone fills the device. Otherwise the map is distributed over its body, or failing that, the host
 // goes through its rows and launches the inside of each.
+//
+//                                   →    version threshold <= n { a thread for each row }
+//   par n { (i) => par m { … } }         else { expand, then distribute }
 
 import { built } from "../../ir/edit.js";
 import { type Atom, type Buffer, FALSE, int, newVar, type Par, sameAtom, type Stmt } from "../../ir/nodes.js";
-import { changedBuffers, contains, isOutside, walk } from "../../ir/walk.js";
+import { changedBuffers, contains, isOutside, loopDepth, walk } from "../../ir/walk.js";
 import { hasParallel, parallelWork } from "../analysis/parallelism.js";
 import { stridesIn } from "../analysis/strides.js";
 import { atWorst, counterFor, WorkCounter } from "../analysis/work.js";
@@ -17,7 +20,7 @@ import { Tidier } from "../simplify/tidier.js";
 import { exceedsRoom, inBatches } from "./batches.js";
 import { distribute, type Distribution } from "./distribute.js";
 import { expand } from "./expand.js";
-import { fissionOf, isBare } from "./fission.js";
+import { fissionOf, hasProductWithin, isBare } from "./fission.js";
 import type { HostCode } from "./host-code.js";
 import { labelOf, readsByColumn } from "./labels.js";
 import { measureRows } from "./measure.js";
@@ -88,8 +91,10 @@ export class Flattener implements Distribution {
   launchInner(map: Par): void {
     const segment = segmentOf(map);
     const nest = nestOf(map, 2);
-    if (nest.dimensions.length > 1) this.launchMap(collapse(this.l, nest));
-    else if (segment) this.launchSegment(segment);
+    const untiled = (): void => this.launchMap(collapse(this.l, nest));
+    if (nest.dimensions.length > 1)
+      return loopDepth(nest.stmts) === 1 ? this.inTilesOr(untiled, nest) : untiled();
+    if (segment) this.launchSegment(segment);
     else this.schedule.threads(map, labelOf(map));
   }
 
@@ -105,6 +110,11 @@ export class Flattener implements Distribution {
       if (schedule.cooperative || divisions([flat]) <= divisions([map])) this.launchMap(flat);
       else this.inVersions(map);
     };
+    this.inTilesOr(untiled, nest);
+  }
+
+  private inTilesOr(untiled: () => void, nest: Nest): void {
+    const { l, schedule } = this;
     const inThreads = (rest: Nest): void => {
       const flat = collapse(l, rest);
       schedule.threads(flat, labelOf(flat));
@@ -144,7 +154,7 @@ export class Flattener implements Distribution {
         threshold,
         size: b.op("max", measured?.rows ?? count, 1),
         prefersFirst: b.op("or", slight, tooLarge),
-        prefersSecond: this.readsAgainstGrain(map),
+        prefersSecond: b.op("or", this.readsAgainstGrain(map), expanded ? hasProductWithin(b, map) : FALSE),
       },
       () => schedule.threads(map, labelOf(map, "nested")),
       () => (expanded ? this.flatten(expanded) : this.host.inSequence(map)),

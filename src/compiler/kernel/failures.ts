@@ -1,5 +1,7 @@
 // Checks as a kernel runs them. The first thread to fail records why in the status buffer. A thread that has
 // failed, or that finds an earlier failure, skips its guards but still meets every barrier.
+//
+//   check i < n    →    if !(i < n) { if first to fail { store @status, … }; abort }
 
 import { Builder, statement } from "../../ir/builder.js";
 import { alias, blockOf, editStmts } from "../../ir/edit.js";

@@ -1,5 +1,8 @@
 // Memory for the arrays that are private to a thread. Each is a region of one scratch buffer for its type,
 // and keeps that region for as long as its contents fit. If the scratch runs out, the kernel runs again.
+//
+//   alloc @t, m       →    if size < m { check there is room; start = used; used += m }
+//   store @t, j, x         store @scratch, start + j, x
 
 import { Builder } from "../../ir/builder.js";
 import {

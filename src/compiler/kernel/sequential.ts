@@ -1,4 +1,6 @@
 // Runs parallel statements one iteration after another, which is always a correct way to run them.
+//
+//   s = par n { (i) => fold 0, x { add } }    →    s = loop n, 0 { (i, total) => total + x }
 
 import type { Builder } from "../../ir/builder.js";
 import { int, type Atom, type Block, type Buffer, type Stmt } from "../../ir/nodes.js";

@@ -1,6 +1,9 @@
 // Decides where each scalar of the host's code lives. Arithmetic on what the host knows stays there. Whatever
 // touches memory, loops, or needs a value that is on the device joins a kernel of one thread, and leaves its
 // results in cells: buffers of one element. The host reads a cell only when it must branch or count by it.
+//
+//   s = load @cell; t = mul s, 2    →    kernel 1 { store @t, mul(load @cell, 2) }
+//   kernel { … t … }                     kernel { t = load @t; … }
 
 import { Builder, statement } from "../../ir/builder.js";
 import { blockOf, built } from "../../ir/edit.js";

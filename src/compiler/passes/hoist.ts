@@ -1,5 +1,9 @@
 // Moves work and checks out of the loops that they do not depend on. Unlike scalar operations, which the
 // simplifier hoists, these may fail or take long, so they run only if the loop does.
+//
+//                                                        t = if 0 < n { sum(xs) }
+//   par n { (i) => t = sum(xs); check i < m; … }    →    check 0 < m, n - 1 < m, unless n is 0
+//                                                        par n { (i) => … }
 
 import { statement, type Builder } from "../../ir/builder.js";
 import { blockOf, built, editStmts, withBody } from "../../ir/edit.js";

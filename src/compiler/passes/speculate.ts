@@ -2,6 +2,8 @@
 // out of the loop around them. `cond(x.gt(0), () => x.div(xs.sum()), …)` then costs one sum, not one for each x.
 // It runs on the traced program, where every check still stands: code that holds none, and follows none that
 // it could rely on, is safe anywhere.
+//
+//   tabulate n { if c { t = reduce xs; … } }    →    tabulate n { t = reduce xs; if c { … } }
 
 import { editStmts } from "../../ir/edit.js";
 import { sameAtom, type Atom, type Block, type Stmt } from "../../ir/nodes.js";

@@ -29,12 +29,15 @@ const ATOMICS: Readonly<Record<AtomicOp, string>> = {
   compareExchange: "atomicCompareExchangeWeak",
 };
 
+const MOST_ELSES = 6;
+
 export class BodyPrinter {
   readonly lines: string[] = [];
   /** Workgroup variables that the body needs beside the kernel's own. */
   readonly relays: Set<string> = new Set();
   private readonly names = new Map<Var, string>();
   private nextName = 0;
+  private elses = 0;
   private indent = "  ";
   /** The flag that carries an abort out through the loops inside the current guard. */
   private aborted = "";
@@ -149,13 +152,20 @@ export class BodyPrinter {
     this.define(stmt.out[0], `workgroupUniformLoad(&${relay})`);
   }
 
+  /**
+   * SwiftShader's build time doubles with each `if … else` in a loop, but not with each `if`. So values that need no
+   * code are given beforehand, and past the first few, two arms become two statements.
+   */
   private branch({ args, out, blocks: [yes, no] }: Stmt): void {
-    const results = this.variables(out);
-    this.line(`if ${this.atom(args[0])} {`);
-    this.nested(() => this.run(yes, results));
-    if (no.stmts.length + results.length > 0) {
-      this.line("} else {");
-      this.nested(() => this.run(no, results));
+    const test = this.atom(args[0]);
+    const [arm, other, taken] = yes.stmts.length === 0 ? [no, yes, `!${test}`] : [yes, no, test];
+    const results = this.variables(out, other.stmts.length === 0 ? other.results : undefined);
+    this.line(`if ${taken} {`);
+    this.nested(() => this.run(arm, results));
+    if (other.stmts.length > 0) {
+      if (this.elses++ < MOST_ELSES) this.line("} else {");
+      else for (const text of ["}", `if !${test} {`]) this.line(text);
+      this.nested(() => this.run(other, results));
     }
     this.line("}");
   }

@@ -117,6 +117,12 @@ function scalarCost(stmts: readonly Stmt[], costOfPar: (par: Par) => number): nu
   return stmts.reduce((sum, stmt) => sum + ofStmt(stmt), 0);
 }
 
+// The bounds below were set on the benchmark's workloads, at 4 lanes on `cpu` and at 8 and 16 on PoCL.
+/** In instructions. A light body gains from many vectors, and a heavy one keeps the processor busy with one. */
+const [LIGHT_FOLD, LIGHT_BODY, HEAVY_BODY] = [40, 48, 300];
+/** More values than this, carried from round to round, fill the registers even with one vector of each. */
+const MOST_STATE = 8;
+
 /** Several vectors hide one another's latency, for as long as their values fit in registers. */
 function vectorsFor(body: Block, weight: number, width: number): number {
   let state = 0;
@@ -126,11 +132,14 @@ function vectorsFor(body: Block, weight: number, width: number): number {
     if (stmt.kind === "fold" && stmt.commutative) state += stmt.out.length;
     inOrder ||= stmt.kind === "fold" && !stmt.commutative;
   });
-  if (containsKind(body.stmts, "accumulate") || weight > 300 || state > 8) return 1;
-  if (inOrder && weight <= 40) return 8;
+  if (containsKind(body.stmts, "accumulate") || weight > HEAVY_BODY || state > MOST_STATE) return 1;
+  // Putting the lanes in order costs the same for eight vectors as for one.
+  if (inOrder && weight <= LIGHT_FOLD) return 8;
   // Every lane has its own copy of each private array, and all should stay in cache.
   if (assignedBuffers(body.stmts).size > 1) return width > 4 ? 1 : 2;
-  return weight > 48 || state > (width > 8 ? 4 : 2) || containsKind(body.stmts, "repeat") ? 2 : 4;
+  // Processors with 16 lanes have twice as many registers.
+  const fitsFourTimes = state <= (width > 8 ? 4 : 2);
+  return weight > LIGHT_BODY || !fitsFourTimes || containsKind(body.stmts, "repeat") ? 2 : 4;
 }
 
 export class LaneChooser {

@@ -1,5 +1,9 @@
 // The vectoriser: makes each `par` in one thread's code a loop over vectors of iterations, or a plain loop
 // whose inner `par`s get the vectors. What does not fill the widest step goes to single vectors, then scalars.
+//
+//                                               loop n / 16 { four vectors of x }
+//   par n { (i) => x = load @xs, i; … }    →    loop (n mod 16) / 4 { one vector }
+//                                               loop n mod 4 { a scalar }
 
 import { ceilDiv } from "../../../ir/arithmetic.js";
 import { editStmts, withBody } from "../../../ir/edit.js";

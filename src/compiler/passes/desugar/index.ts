@@ -1,4 +1,9 @@
 // Turns the combinators of a traced program into the one parallel statement, `par`, and its sinks.
+//
+//   ys = tabulate n { (i) => x }    →    ys = par n { (i) => collect x }
+//   s = reduce n, 0, ys { add }          s = par n { (i) => fold 0, ys[i] { add } }
+//
+// Afterwards every operator takes scalars. One on rows has been applied column by column, or become loops.
 
 import type { Atom, Block, Stmt } from "../../../ir/nodes.js";
 import type { Program } from "../../../ir/program.js";

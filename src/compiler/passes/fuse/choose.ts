@@ -12,9 +12,9 @@ import { isCheap } from "../../simplify/simplifier.js";
 /** The most that an element of a view may cost. */
 const VIEW_COST = 16;
 /** A view's code is copied to each read. The limit keeps views of views from growing exponentially. */
-const VIEW_SIZE = 96;
+const VIEW_SIZE = 48;
 /** Leaving a choice between whole arrays would copy one, however little is read of it. */
-const CHOICE_SIZE = 8 * VIEW_SIZE;
+const CHOICE_SIZE = 16 * VIEW_SIZE;
 /** Inlining recurses, so a longer chain waits for the next round. */
 const LONGEST_CHAIN = 48;
 
@@ -59,7 +59,9 @@ class Chooser {
     const chain = 1 + Math.max(0, ...sources.map((source) => source.chain));
     const read = [...survey.arraysRead(stmt), ...sources.flatMap((source) => source.fragile)];
     const fragile = [...new Set(read.filter((array) => survey.consumersOf(array).length > 0))];
-    if (chain > LONGEST_CHAIN || this.forcesCopy(place, users, fragile)) return;
+    // Leaving a choice between arrays that exist already would copy one in any case.
+    const copiesAnyway = picks && stmt.blocks.every(({ stmts }) => stmts.length === 0);
+    if (chain > LONGEST_CHAIN || (!copiesAnyway && this.forcesCopy(place, users, fragile))) return;
 
     // An element that is not read would lose its assertion.
     if (!branches && contains([stmt], isAssertion)) return;

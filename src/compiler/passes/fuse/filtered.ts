@@ -1,4 +1,7 @@
 // Makes the body of a `par` over a filter's result run beside the filter, for the elements that it keeps.
+//
+//   k, ys = par n { (i) => compact p, x }         →    s = par n { (i) =>
+//   s = par k { (j) => fold 0, ys[j] { add } }           fold 0, select(p, x, 0) { add } }
 
 import type { Builder } from "../../../ir/builder.js";
 import { alias, blockOf, built } from "../../../ir/edit.js";

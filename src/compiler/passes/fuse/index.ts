@@ -1,4 +1,6 @@
-// Fusion, in rounds: each may uncover more, one level further into a nest.
+// Fusion, in rounds: each may uncover more, one level further into a nest. choose.ts decides what inline.ts
+// computes where it is read, and merge.ts then joins the passes that are left. No round repeats real work, makes an
+// update copy its array, or grows the code by more than a constant factor.
 
 import type { Block } from "../../../ir/nodes.js";
 import type { Input } from "../../../ir/program.js";

@@ -1,5 +1,8 @@
 // Vertical fusion: reading element i of a chosen array becomes its producer's body at i. A row that this
 // gives is a new array beside its readers, for the next round to fuse.
+//
+//   ys = par n { (i) => collect f(xs[i]) }    →
+//   par m { (j) => … ys[2 * j] … }                 par m { (j) => … f(xs[2 * j]) … }
 
 import type { Atom, Stmt } from "../../../ir/nodes.js";
 import { isSink, sinksByResult } from "../../../ir/slots.js";

@@ -1,5 +1,8 @@
 // Joins two `par`s into one pass: if they have one count and the second reads the first only at its own
 // index, or if the second runs over what the first filters.
+//
+//   a = par n { (i) => fold xs[i] { add } }    →    a, b = par n { (i) =>
+//   b = par n { (i) => fold xs[i] { max } }           fold xs[i] { add }; fold xs[i] { max } }
 
 import { alias, blockOf, editBlocks, editStmts } from "../../../ir/edit.js";
 import { sameAtom, type Atom, type Block, type Stmt } from "../../../ir/nodes.js";

@@ -1,5 +1,8 @@
 // Branches and loops that give arrays. The arrays move into buffers that every path shares, and the sizes
 // that differ between paths become scalar results or state.
+//
+//   r = if c { yield xs }      →      length = if c { copy @r, @xs; yield n }
+//       else { yield ys }                      else { copy @r, @ys; yield m }
 
 import { type Atom, type Block, sameAtom, type Stmt, type StmtOf, varLike } from "../../../ir/nodes.js";
 import { entranceOf } from "../../../ir/rewriter.js";

@@ -1,5 +1,9 @@
 // Replaces arrays by flat buffers. Every change of an array is first a copy; passes/memory then drops the
 // copies whose source is dead.
+//
+//   row = index m, i
+//   x = index row, j        →    x = load @m, i * width + j
+//   ys = update xs, x, k         copy @ys, @xs; store @ys, k, x
 
 import {
   type Atom,

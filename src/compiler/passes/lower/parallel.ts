@@ -1,4 +1,6 @@
 // A `par` whose sinks make arrays becomes one that writes to buffers.
+//
+//   ys = par n { (i) => collect x }    →    alloc @ys, n; par n { (i) => store @ys, i, x }
 
 import { inRange } from "../../../ir/arithmetic.js";
 import { withoutResults } from "../../../ir/builder.js";

@@ -1,5 +1,9 @@
 // Collecting arrays as the rows of a new one. Rows of one shape go straight to their places. Rows that may
 // differ are measured by a pass of their own first, and a scan of the sizes gives the places.
+//
+//                                        par n { (i) => store @sizes, i, length }
+//   par n { (i) => collect row }    →    @offsets = scan of @sizes
+//                                        par n { (i) => row, written from @offsets[i] }
 
 import type { Builder } from "../../../ir/builder.js";
 import { newBuffer, type Atom, type Buffer } from "../../../ir/nodes.js";

@@ -1,4 +1,6 @@
 // Gives each buffer's memory back after its last use.
+//
+//   launch @xs, @ys; launch @ys, @zs    →    launch @xs, @ys; free @xs; launch @ys, @zs; free @ys
 
 import { statement } from "../../../ir/builder.js";
 import type { Block, Buffer } from "../../../ir/nodes.js";

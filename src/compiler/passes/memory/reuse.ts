@@ -1,5 +1,7 @@
 // Updates in place. A copy of a dead buffer becomes a move, and the two sides of a move become one buffer
 // unless both are ever live at once. The moves that remain swap the buffers of a loop.
+//
+//   copy @ys, @xs; store @ys, k, x    →    store @xs, k, x      if nothing reads @xs afterwards
 
 import { editStmts } from "../../../ir/edit.js";
 import type { Buffer, Stmt } from "../../../ir/nodes.js";
