@@ -1,13 +1,16 @@
 // Runs a range of seeds, and gathers the failures by kind.
 
-import type { TestBackend } from "../support/backends.js";
 import { generateCase } from "./case.js";
 import { Checker } from "./checker.js";
+import { flagsOf, type Venue } from "./drivers.js";
 import { describeFailure } from "./report.js";
 import { shrink } from "./shrink.js";
+import { printSnippet } from "./snippet.js";
 
 export interface Settings {
-  readonly backend: TestBackend;
+  readonly venue: Venue;
+  /** Whether every program is ten times the usual size. */
+  readonly large?: boolean;
   readonly seed: number;
   readonly runs: number;
   readonly jobs: number;
@@ -15,6 +18,8 @@ export interface Settings {
   readonly shrinkSeconds: number;
   /** How many failures of each kind to shrink and show. */
   readonly shown: number;
+  /** Whether to show the programs that pass, too. */
+  readonly showsAll?: boolean;
   readonly keepGoing: boolean;
   print(text: string): void;
 }
@@ -27,6 +32,7 @@ export class Campaign {
   readonly failures = new Map<string, number[]>();
   /** How many programs the reference found to be of each quality. */
   readonly qualities = new Map<string, number>();
+  private deviceName = "";
   private started = 0;
   private finished = 0;
   private readonly began = Date.now();
@@ -47,17 +53,17 @@ export class Campaign {
   }
 
   private progress(): string {
-    const { backend, runs } = this.settings;
+    const { venue, runs } = this.settings;
     const share = (count: number): string => `${((100 * count) / this.finished).toFixed(1)}%`;
     const results = [...this.qualities].sort().map(([name, count]) => `${share(count)} ${name}`);
     const failed = [...this.failures.values()].flat().length;
     const seconds = Math.round((Date.now() - this.began) / 1000);
-    return `${backend.name}: ${this.finished}/${runs} in ${seconds} s, ${failed} failed (${results.join(", ")})`;
+    return `${venue.backend} (${this.deviceName}): ${this.finished}/${runs} in ${seconds} s, ${failed} failed (${results.join(", ")})`;
   }
 
   private async work(): Promise<void> {
-    const { backend, seed, runs, timeoutSeconds, keepGoing, print } = this.settings;
-    const checker = new Checker(backend.name, timeoutSeconds);
+    const { venue, seed, runs, timeoutSeconds, keepGoing, print } = this.settings;
+    const checker = new Checker(venue, timeoutSeconds);
     try {
       while (this.started < runs && (keepGoing || this.failures.size === 0)) {
         await this.runOne(checker, seed + this.started++);
@@ -71,17 +77,20 @@ export class Campaign {
   }
 
   private async runOne(checker: Checker, seed: number): Promise<void> {
-    const { backend, shown, shrinkSeconds, print } = this.settings;
-    const subject = generateCase(seed, backend.ieee);
+    const { venue, large, shown, showsAll, shrinkSeconds, print } = this.settings;
+    const device = await checker.device();
+    this.deviceName = device.name;
+    const subject = generateCase(seed, { f64: device.f64, large });
     const { quality, failure } = await checker.check(subject);
     this.finished++;
     if (quality) this.qualities.set(quality, (this.qualities.get(quality) ?? 0) + 1);
+    if (!failure && showsAll) print(await printSnippet(subject, device, {}));
     if (!failure) return;
 
     const earlier = this.failures.get(failure.kind) ?? [];
     this.failures.set(failure.kind, [...earlier, seed]);
     if (earlier.length >= shown) return;
     const smallest = await shrink({ subject, failure }, (smaller) => checker.check(smaller), shrinkSeconds);
-    print(await describeFailure(smallest, backend));
+    print(await describeFailure(smallest, device, [...flagsOf(venue), ...(large ? ["--large"] : [])]));
   }
 }

@@ -2,7 +2,7 @@
 
 import type { Options } from "../../src/index.js";
 import type { TuningClass } from "../../src/compiler/tuning.js";
-import { generateProgram, type Lengths, type Program } from "./generate/program.js";
+import { generateProgram, type Lengths, type Program, type Recipe } from "./generate/program.js";
 import { scalarValue } from "./generate/scalars.js";
 import { mix, Random } from "./random.js";
 import { fieldName } from "./syntax.js";
@@ -59,12 +59,12 @@ function chooseOptions(random: Random): Partial<Options> {
   );
 }
 
-export function generateCase(seed: number, f64: boolean): Case {
+export function generateCase(seed: number, recipe: Recipe): Case {
   const random = new Random(mix(seed, 0));
   const lengths = chooseLengths(random);
   return {
     seed,
-    program: generateProgram(random, lengths, f64),
+    program: generateProgram(random, lengths, recipe),
     inputs: [lengths, smaller(random, lengths)],
     options: chooseOptions(random),
     tunesByName: random.chance(0.2),
@@ -72,16 +72,16 @@ export function generateCase(seed: number, f64: boolean): Case {
 }
 
 /** An element depends on its place alone, so that shorter inputs are the beginnings of longer ones. */
-export function inputValue(type: Type, lengths: Lengths, key: number): unknown {
+export function inputValue(type: Type, lengths: Lengths, key: number, inexact: boolean): unknown {
   const random = new Random(key);
   if (isGroup(type)) {
-    const items = type.items.map((item, k) => inputValue(item, lengths, mix(key, k)));
+    const items = type.items.map((item, k) => inputValue(item, lengths, mix(key, k), inexact));
     return type.kind === "tuple" ? items : Object.fromEntries(items.map((item, k) => [fieldName(k), item]));
   }
-  if (!hasRows(type)) return scalarValue(random, type);
+  if (!hasRows(type)) return scalarValue(random, type, inexact);
   const { exact, most } = type.size;
   const length = exact
     ? lengths[exact as keyof Lengths]
     : random.between(0, random.chance(0.15) ? most : Math.min(most, 6));
-  return Array.from({ length }, (_, i) => inputValue(type.element, lengths, mix(key, i)));
+  return Array.from({ length }, (_, i) => inputValue(type.element, lengths, mix(key, i), inexact));
 }

@@ -5,9 +5,10 @@ import { tuningParamsOf } from "../../src/runtime/calls/context.js";
 import { describeDifference, firstDifference } from "../../src/testing/compare.js";
 import type { TestBackend } from "../support/backends.js";
 import { TUNING_VALUES, type Case } from "./case.js";
+import { inconsistencyIn } from "./consistency.js";
 import { mustFail } from "./needed.js";
 import { Random } from "./random.js";
-import { argumentsOf, trace, type AnyEntry } from "./source.js";
+import { argumentsOf, printEntry, traceSource, type AnyEntry } from "./source.js";
 
 export interface Failure {
   /** Failures of one kind may stand for one another while shrinking. */
@@ -73,15 +74,35 @@ async function drawTuning(
   return Object.fromEntries(params.map((param) => [param.name, random.pick(TUNING_VALUES[param.class])]));
 }
 
-/** A backend may drop a check whose value is not needed, and may add none. */
+/** A backend may drop a check whose value is not needed, unless it is an `assert`, and may add none. */
 function judge(entry: AnyEntry, args: never[], actual: unknown, expected: unknown): Failure | undefined {
   if (expected instanceof ProgramError) {
-    const isDropped = !(actual instanceof ProgramError) && mustFail(entry, args);
-    return isDropped ? { kind: "dropped a needed check", detail: expected.message } : undefined;
+    if (actual instanceof ProgramError) return undefined;
+    if (expected.message.startsWith("Assertion failed"))
+      return { kind: "lost an assert", detail: expected.message };
+    return mustFail(entry, args) ? { kind: "dropped a needed check", detail: expected.message } : undefined;
   }
   if (actual instanceof ProgramError) return { kind: "added a ProgramError", detail: actual.message };
   const difference = firstDifference(actual, expected);
   return difference && { kind: "wrong result", detail: describeDifference(difference) };
+}
+
+/** An inexact program has every guard, so it never fails. Its result must agree with itself. */
+async function judgeInexact(
+  subject: Case,
+  run: () => Promise<unknown>,
+  expected: unknown,
+): Promise<Failure | undefined> {
+  if (expected instanceof ProgramError)
+    return { kind: "an inexact program fails on the reference", detail: expected.message };
+  const actual = await run();
+  if (actual instanceof ProgramError) return { kind: "added a ProgramError", detail: actual.message };
+  const found = inconsistencyIn(actual);
+  if (found) return { kind: `inconsistent ${found.law}`, detail: found.detail };
+  // Only a histogram of floats may round differently from one run to the next.
+  if (printEntry(subject.program).includes(".reduceByIndex(")) return undefined;
+  const change = firstDifference(await run(), actual);
+  return change && { kind: "differs between runs", detail: describeDifference(change, "the first run gave") };
 }
 
 async function compare(
@@ -99,8 +120,12 @@ async function compare(
     for (const [name, value] of Object.entries(tuning)) config.setTuningParam(name, value);
     ctx = newContext(config);
     for (const [k, args] of inputs.entries()) {
-      const failure = judge(entry, args, await attempt(ctx, entry, args), expected[k]);
-      if (failure) return { ...failure, tuning };
+      const run = attempt.bind(undefined, ctx, entry, args);
+      const failure = subject.program.inexact
+        ? await judgeInexact(subject, run, expected[k])
+        : judge(entry, args, await run(), expected[k]);
+      const aside = subject.program.laws === "broken" ? ", beside a fold that breaks the laws" : "";
+      if (failure) return { ...failure, kind: failure.kind + aside, tuning };
     }
     return undefined;
   } catch (error) {
@@ -112,7 +137,10 @@ async function compare(
 
 export async function check(subject: Case, backend: TestBackend): Promise<Verdict> {
   try {
-    const entry = trace(subject.program);
+    const { entry, warnings } = traceSource(printEntry(subject.program));
+    const refuted = warnings.find((text) => text.includes("from left to right"));
+    if (refuted && subject.program.laws !== "broken")
+      return { failure: { kind: "a lawful fold was made sequential", detail: refuted } };
     const inputs = subject.inputs.map((lengths) => argumentsOf(subject, lengths));
     const expected = await Promise.all(inputs.map((args) => attempt(reference, entry, args)));
     const quality = await qualityOf(subject, entry, expected[0], backend);

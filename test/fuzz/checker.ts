@@ -1,12 +1,17 @@
-import { fork, type ChildProcess } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import type { Case } from "./case.js";
 import type { Verdict } from "./check.js";
+import { forkAt, type Venue } from "./drivers.js";
+import { print } from "./syntax.js";
+import type { Device } from "./worker.js";
 
 /** Drivers hold on to memory for each program they build, so a process serves only so many. */
 const CASES_PER_PROCESS = 2000;
+/** A longer program gets more time, in proportion. */
+const USUAL_CHARACTERS = 4000;
 
 let bundled: Promise<string> | undefined;
 
@@ -30,18 +35,26 @@ async function bundleWorker(): Promise<string> {
 /** Checks cases in a child process, so that a crash or a hang is one more failure. */
 export class Checker {
   private child?: ChildProcess;
+  private found?: Device;
   private served = 0;
 
   constructor(
-    private readonly backend: string,
+    private readonly venue: Venue,
     private readonly seconds: number,
   ) {}
+
+  /** The device that the venue turned out to have. */
+  async device(): Promise<Device> {
+    if (!this.found) await this.start();
+    return this.found!;
+  }
 
   async check(subject: Case): Promise<Verdict> {
     if (++this.served % CASES_PER_PROCESS === 0) this.stop();
     const child = this.child ?? (await this.start());
     child.send(subject);
-    return this.answer(child, this.seconds);
+    const size = Math.ceil(print(subject.program.body).length / USUAL_CHARACTERS);
+    return this.answer(child, this.seconds * size);
   }
 
   stop(): void {
@@ -50,14 +63,10 @@ export class Checker {
   }
 
   private async start(): Promise<ChildProcess> {
-    const env = { ...process.env, KENAZ_TEST_BACKENDS: this.backend };
-    const child = fork(await (bundled ??= bundleWorker()), {
-      env,
-      execArgv: ["--max-semi-space-size=64"],
-      serialization: "advanced",
-    });
-    const { failure } = await this.answer(child, 120);
-    if (failure) throw new Error(`The fuzzer's worker did not start. ${failure.detail}`);
+    const child = forkAt(this.venue, await (bundled ??= bundleWorker()));
+    const greeting = await this.answer(child, 120);
+    if (greeting.failure) throw new Error(`The fuzzer's worker did not start. ${greeting.failure.detail}`);
+    this.found = greeting as Device;
     return (this.child = child);
   }
 
@@ -65,7 +74,7 @@ export class Checker {
     return new Promise((resolve) => {
       const settle = (verdict: Verdict): void => {
         clearTimeout(timer);
-        child.off("message", settle).off("exit", crashed);
+        child.off("message", settle).off("exit", crashed).off("error", broke);
         resolve(verdict);
       };
       const fail = (kind: string, detail: string): void => {
@@ -75,8 +84,9 @@ export class Checker {
       };
       const crashed = (code: number | null, signal: string | null): void =>
         fail("crash", `The process ended with ${signal ?? code}.`);
+      const broke = (error: Error): void => fail("crash", error.message);
       const timer = setTimeout(() => fail("hang", `No answer in ${seconds} s.`), seconds * 1000);
-      child.on("message", settle).on("exit", crashed);
+      child.on("message", settle).on("exit", crashed).on("error", broke);
     });
   }
 }

@@ -7,9 +7,10 @@ import { range } from "../support/data.js";
 import { Campaign } from "./campaign.js";
 import { generateCase, type Case } from "./case.js";
 import { Checker } from "./checker.js";
+import { inconsistencyIn } from "./consistency.js";
 import { mustFail } from "./needed.js";
 import { shrink } from "./shrink.js";
-import { printEntry, trace } from "./source.js";
+import { printEntry, traceSource } from "./source.js";
 import { code } from "./syntax.js";
 import { I32 } from "./types.js";
 
@@ -20,7 +21,7 @@ describe.each(backends)("$name", (backend) => {
   test("random programs equal the reference", async () => {
     const printed: string[] = [];
     const campaign = await new Campaign({
-      backend,
+      venue: { backend: backend.name },
       // Backends that share a compiler get different programs.
       seed: 1000 * backend.name.length,
       runs: RUNS[backend.backend],
@@ -37,7 +38,7 @@ describe.each(backends)("$name", (backend) => {
   });
 });
 
-const sources = range(600).map((seed) => printEntry(generateCase(seed, true).program));
+const sources = range(600).map((seed) => printEntry(generateCase(seed, { f64: true }).program));
 
 test("programs use every combinator and scalar type", () => {
   const names = `map reduce scan scatter reduceByIndex filter partition flatMap mapRagged split slice reverse rotate
@@ -51,16 +52,16 @@ test("a failing program shrinks to the part that fails", async () => {
   const seed = sources.findIndex((source) => source.includes(".rotate(") && source.length > 1500);
   const failure = { kind: "rotates", detail: "" };
   const check = async ({ program }: Case) => (printEntry(program).includes(".rotate(") ? { failure } : {});
-  const { subject } = await shrink({ subject: generateCase(seed, true), failure }, check, 60);
+  const { subject } = await shrink({ subject: generateCase(seed, { f64: true }), failure }, check, 60);
   expect(printEntry(subject.program)).toContain(".rotate(");
   expect(printEntry(subject.program).length).toBeLessThan(300);
   expect(subject.inputs).toEqual([{ n: 0, m: 0, k: 0 }]);
-  expect(trace(subject.program).name).toBe("fuzz");
+  expect(traceSource(printEntry(subject.program)).entry.name).toBe("fuzz");
 });
 
 test("a hang or a crash is one failure, and the next program runs", async () => {
-  const checker = new Checker("reference", 3);
-  const plain = generateCase(0, true);
+  const checker = new Checker({ backend: "reference" }, 3);
+  const plain = generateCase(0, { f64: true });
   const kindOf = async (body: string) =>
     (await checker.check({ ...plain, program: { ...plain.program, body: code(I32)`${body}` } })).failure
       ?.kind;
@@ -83,4 +84,20 @@ test("a failed check must be kept only if its value is needed", () => {
       [0],
     ),
   ).toBe(true);
+});
+
+test("a result of rounded floats must agree with itself", () => {
+  const floats = (...values: number[]) => Float32Array.from(values);
+  const rows = { offsets: Int32Array.of(0, 1, 3), data: floats(1, 2, 3) };
+  const lawBrokenBy = (witness: object) => inconsistencyIn([floats(1), witness])?.law;
+  const pairs: [law: string, sound: object, change: object][] = [
+    ["kept", { kept: floats(2, 3), bound: 1, count: 2 }, { bound: 2 }],
+    ["kept", { kept: floats(2, 3), bound: 1, count: 2 }, { count: 3 }],
+    ["outputs", { inputs: floats(1, 2, 1), outputs: floats(5, 6, 5) }, { outputs: floats(5, 6, 7) }],
+    ["again", { forwards: floats(1, 2), again: floats(1, 2) }, { again: floats(1, 3) }],
+    ["lengths", { rows, lengths: Int32Array.of(1, 2) }, { lengths: Int32Array.of(2, 1) }],
+    ["offsets", rows, { data: floats(1, 2) }],
+  ];
+  for (const [law, sound, change] of pairs)
+    expect([lawBrokenBy(sound), lawBrokenBy({ ...sound, ...change })]).toEqual([undefined, law]);
 });

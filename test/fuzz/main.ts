@@ -1,17 +1,21 @@
 // npm run fuzz: runs random programs on one backend against the reference.
 
+import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { Campaign } from "./campaign.js";
-import { generateCase } from "./case.js";
-import { printSnippet } from "./snippet.js";
+import { DEFAULT_ROOT, DRIVERS, type Venue } from "./drivers.js";
 
 const USAGE = `npm run fuzz -- [options]
   --backend NAME    cpu (the default), opencl-cpu, opencl-gpu, webgpu, webgpu-limits or reference
+  --driver NAME     for an opencl backend, in place of the system's: ${DRIVERS.join(", ")}
+  --root FOLDER     where test/fuzz/install-drivers put pocl6 and rusticl (${DEFAULT_ROOT})
+  --relaxed-simd    for cpu on Node 20: the code that browsers and later versions of Node get
+  --large           make every program ten times the usual size
   --runs N          how many programs (1000)
   --seed N          the first program's seed; the next has N + 1 (1)
   --replay N        run the program of that seed alone, and show it
   --jobs N          how many programs run at a time (1)
-  --timeout N       seconds after which a program counts as hung (30)
+  --timeout N       seconds after which a program of the usual size counts as hung (30)
   --keep-going      go on after a failure, and count failures by kind
   --show N          how many failures of each kind to show (1)
   --shrink-time N   seconds to spend on making each of those smaller (20)
@@ -27,6 +31,10 @@ function readFlags() {
     return parseArgs({
       options: {
         backend: { type: "string", default: "cpu" },
+        driver: { type: "string" },
+        root: { type: "string" },
+        "relaxed-simd": { type: "boolean" },
+        large: { type: "boolean" },
         runs: { type: "string", default: "1000" },
         seed: { type: "string", default: "1" },
         replay: { type: "string" },
@@ -53,7 +61,23 @@ function count(name: keyof typeof flags, least: number): number {
   return exitWithUsage(2, `--${name} needs a whole number of at least ${least}, not "${flags[name]}".`);
 }
 
+function readVenue(): Venue {
+  const { backend, root, "relaxed-simd": relaxedSimd } = flags;
+  const driver = DRIVERS.find((name) => name === flags.driver);
+  if (backend.includes(",")) exitWithUsage(2, "--backend takes one name.");
+  if (flags.driver !== undefined && !driver) exitWithUsage(2, `There is no driver named "${flags.driver}".`);
+  if (driver && !backend.startsWith("opencl"))
+    exitWithUsage(2, "--driver needs --backend opencl-cpu or opencl-gpu.");
+  if (root !== undefined && (!driver || driver === "oclgrind"))
+    exitWithUsage(2, "--root needs --driver pocl6 or rusticl.");
+  if (relaxedSimd && backend !== "cpu") exitWithUsage(2, "--relaxed-simd needs --backend cpu.");
+  return { backend, driver, root: root && resolve(root), relaxedSimd };
+}
+
 const settings = {
+  venue: readVenue(),
+  large: flags.large,
+  showsAll: flags.replay !== undefined,
   seed: count(flags.replay ? "replay" : "seed", 0),
   runs: flags.replay ? 1 : count("runs", 1),
   jobs: count("jobs", 1),
@@ -64,14 +88,6 @@ const settings = {
   print: console.log,
 };
 
-process.env.KENAZ_TEST_BACKENDS = flags.backend;
-const { backends } = await import("../support/backends.js").catch((error) => exitWithUsage(2, error.message));
-if (backends.length !== 1) exitWithUsage(2, "--backend takes one name.");
-const [backend] = backends;
-
-const campaign = await new Campaign({ ...settings, backend }).run();
-const passed = campaign.failures.size === 0;
-if (flags.replay && passed)
-  console.log(await printSnippet(generateCase(settings.seed, backend.ieee), backend, {}));
-// A WebGPU device would keep the process alive.
-process.stdout.write(`${campaign.summary()}\n`, () => process.exit(passed ? 0 : 1));
+const campaign = await new Campaign(settings).run().catch((error) => exitWithUsage(2, error.message));
+console.log(campaign.summary());
+process.exitCode = campaign.failures.size === 0 ? 0 : 1;

@@ -1,14 +1,18 @@
-import type { TestBackend } from "../support/backends.js";
 import type { Failing } from "./shrink.js";
 import { printSnippet } from "./snippet.js";
+import type { Device } from "./worker.js";
 
 /** What went wrong, how to replay it, and a script that shows it. */
-export async function describeFailure({ subject, failure }: Failing, backend: TestBackend): Promise<string> {
+export async function describeFailure(
+  { subject, failure }: Failing,
+  device: Device,
+  flags: readonly string[],
+): Promise<string> {
   return [
-    `Seed ${subject.seed} failed on ${backend.name}: ${failure.kind}`,
+    `Seed ${subject.seed} failed: ${failure.kind}`,
     failure.detail,
-    `Replay: npm run fuzz -- --backend ${backend.name} --replay ${subject.seed}`,
+    `Replay: npm run fuzz -- ${flags.join(" ")} --replay ${subject.seed}`,
     "",
-    await printSnippet(subject, backend, failure.tuning ?? {}),
+    await printSnippet(subject, device, failure.tuning ?? {}),
   ].join("\n");
 }

@@ -2,11 +2,14 @@
 
 import type { Case } from "./case.js";
 import type { Failure, Verdict } from "./check.js";
-import { DIMENSIONS } from "./generate/program.js";
+import { DIMENSIONS, type Program } from "./generate/program.js";
 import { use } from "./generate/scope.js";
 import { printEntry } from "./source.js";
 import { plainest, print, replace, subexpressions, type Expr } from "./syntax.js";
 import { fits, isReturnable } from "./types.js";
+
+/** Each try costs a compilation. A deeper part gets its turn once one above it has moved up. */
+const MOST_STAND_INS = 5;
 
 type Step = (subject: Case) => Iterable<Case>;
 
@@ -29,24 +32,30 @@ function* smallerInputs(subject: Case): Iterable<Case> {
   }
 }
 
-const byLength = (exprs: Expr[]): Expr[] => exprs.sort((a, b) => print(a).length - print(b).length);
-
 /** The body with another result, under the same leading `const`s. */
 function returning(body: Expr, result: Expr): Expr {
   if (!body.binds) return result;
   return { ...body, type: result.type, parts: [body.parts[0], returning(body.parts[1] as Expr, result)] };
 }
 
-function* smallerBodies({ program: { body, parameters } }: Case): Iterable<Expr> {
-  const all = subexpressions(body);
-  for (const result of all.slice(1).filter(({ type }) => isReturnable(type)))
-    yield* [result, returning(body, result)];
-  for (const old of all) {
-    const stand = [...parameters.map(use), ...subexpressions(old).slice(1)].filter(({ type }) =>
-      fits(type, old.type),
-    );
-    for (const by of [plainest(old.type), ...byLength(stand)]) yield replace(body, old, by);
-  }
+/** The body with one of its parts as its result. */
+function* parts({ body }: Program): Iterable<Expr> {
+  for (const result of subexpressions(body).slice(1))
+    if (isReturnable(result.type)) yield* [result, returning(body, result)];
+}
+
+/** The body with something shorter for its subexpression of that number. */
+function* standIns({ body, parameters }: Program, at: number): Iterable<Expr> {
+  const old = subexpressions(body)[at];
+  if (!old) return;
+  const fitting = (exprs: Expr[]): Expr[] => exprs.filter(({ type }) => fits(type, old.type));
+  const inside = fitting(subexpressions(old).slice(1));
+  const candidates = [
+    plainest(old.type),
+    ...fitting(parameters.map(use)),
+    ...inside.slice(0, MOST_STAND_INS),
+  ];
+  for (const by of candidates) yield replace(body, old, by);
 }
 
 /** Whether every name in use is still bound. */
@@ -56,13 +65,14 @@ function isClosed(source: string): boolean {
   return (source.match(/\bv\d+/g) ?? []).every((name) => names.has(name));
 }
 
-function* smallerPrograms(subject: Case): Iterable<Case> {
-  const { length } = print(subject.program.body);
-  for (const body of smallerBodies(subject)) {
-    const program = { ...subject.program, body };
-    if (print(body).length < length && isClosed(printEntry(program))) yield { ...subject, program };
-  }
-}
+const smallerPrograms = (bodies: (program: Program) => Iterable<Expr>): Step =>
+  function* (subject) {
+    const { length } = print(subject.program.body);
+    for (const body of bodies(subject.program)) {
+      const program = { ...subject.program, body };
+      if (print(body).length < length && isClosed(printEntry(program))) yield { ...subject, program };
+    }
+  };
 
 export interface Failing {
   readonly subject: Case;
@@ -94,7 +104,9 @@ export async function shrink(
 
   for (let before; before !== best;) {
     before = best;
-    for (const step of [smallerInputs, smallerPrograms, plainerConfigs]) while (await improve(step));
+    for (let at = 0; at < subexpressions(best.subject.program.body).length && Date.now() < deadline; at++)
+      while (await improve(smallerPrograms((program) => standIns(program, at))));
+    for (const step of [smallerPrograms(parts), smallerInputs, plainerConfigs]) while (await improve(step));
   }
   return best;
 }

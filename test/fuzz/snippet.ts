@@ -6,7 +6,7 @@ import type { Case } from "./case.js";
 import { argumentsOf, mentions, printEntry } from "./source.js";
 
 const show = (value: unknown): string =>
-  inspect(value, { depth: null, maxArrayLength: null, breakLength: Infinity });
+  inspect(value, { depth: null, maxArrayLength: null, compact: true, breakLength: Infinity });
 
 /** A script that prints the reference's results and then the backend's. */
 export function printSnippet(
@@ -18,6 +18,7 @@ export function printSnippet(
   const tuned = Object.entries(tuning).map(([name, value]) => `.setTuningParam(${show(name)}, ${value})`);
   const script = `
     const program = ${printEntry(failing.program)};
+    // prettier-ignore
     const inputs = ${show(failing.inputs.map((lengths) => argumentsOf(failing, lengths)))};
 
     for (const config of [newConfig({ backend: "reference" }), newConfig(${show(options)})${tuned.join("")}]) {
@@ -26,7 +27,7 @@ export function printSnippet(
       await ctx.free();
     }`;
   const imports = Object.keys(kenaz).filter((name) => mentions(script, name));
-  const source = `import { ${imports} } from "kenaz";\n${script}`;
+  const source = `// prettier-ignore\nimport { ${imports.join(", ")} } from "kenaz";\n${script}`;
   // A fault of the generator may leave text that does not parse, and then it is needed most.
   return format(source, { parser: "babel", printWidth: 110 }).catch(() => source);
 }

@@ -39,13 +39,17 @@ export function printEntry(program: Program): string {
   return `entry("fuzz", [${types}], (${used.map(({ code }) => code)}) => { ${printBody(program)} })`;
 }
 
-export function trace(program: Program): AnyEntry {
-  const make = new Function(...Object.keys(kenaz), `return ${printEntry(program)};`);
-  // Random programs leave comparisons unused, which the tracer warns of.
+let traced = 0;
+
+/** The entry, and the tracer's warnings, which are kept off the console. */
+export function traceSource(source: string): { entry: AnyEntry; warnings: string[] } {
+  // The tracer warns once for each line of a file, so each program is a file of its own.
+  const make = new Function(...Object.keys(kenaz), `return ${source};\n//# sourceURL=fuzz-${traced++}.js`);
+  const warnings: string[] = [];
   const { warn } = console;
-  console.warn = () => {};
+  console.warn = (text: string) => warnings.push(text);
   try {
-    return make(...Object.values(kenaz));
+    return { entry: make(...Object.values(kenaz)), warnings };
   } finally {
     console.warn = warn;
   }
@@ -53,5 +57,7 @@ export function trace(program: Program): AnyEntry {
 
 export function argumentsOf({ program, seed }: Case, lengths: Lengths): never[] {
   const key = (name: Name): number => mix(seed, program.parameters.indexOf(name));
-  return usedParameters(program).map((name) => inputValue(name.type, lengths, key(name)) as never);
+  return usedParameters(program).map(
+    (name) => inputValue(name.type, lengths, key(name), program.inexact) as never,
+  );
 }

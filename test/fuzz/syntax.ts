@@ -43,10 +43,13 @@ export function group(type: GroupType, items: readonly Part[]): Expr {
   return code(type)`({ ${commas(items.map((item, k) => [`${FIELDS[k]}: `, item]))} })`;
 }
 
-export function literal(name: ScalarName, value: ScalarValue): string {
-  if (name === "bool") return `bool(${Boolean(value)})`;
-  return `${name}(${value}${isBigInt(name) ? "n" : ""})`;
-}
+const bare = (name: ScalarName, value: ScalarValue): string =>
+  name === "bool" ? String(Boolean(value)) : `${value}${isBigInt(name) ? "n" : ""}`;
+
+export const literal = (name: ScalarName, value: ScalarValue): string => `${name}(${bare(name, value)})`;
+
+export const tableOf = (name: ScalarName, values: readonly ScalarValue[]): string =>
+  `constant(array(${name}), [${values.map((value) => bare(name, value)).join(", ")}])`;
 
 /** The plainest value of a type. */
 export function plainest(type: Type): Expr {

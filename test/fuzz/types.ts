@@ -8,7 +8,7 @@ export interface Size {
   readonly exact?: string;
 }
 
-/** A float is always a whole number within ±`limit`, so no grouping or fusing can round it. */
+/** Unless the program is inexact, a float is a whole number within ±`limit`, so that nothing can round it. */
 export interface ScalarType {
   readonly kind: "scalar";
   readonly name: ScalarName;

@@ -1,16 +1,16 @@
 // Rules for arrays and ragged arrays.
 
-import { isBigInt } from "../../../src/ir/scalars.js";
-import { code, commas, text, type Expr, type Part } from "../syntax.js";
+import { code, commas, tableOf, text, type Expr, type Part } from "../syntax.js";
 import { array, BOOL, fits, fixed, I32, isRegular, ragged, sizeFits, tuple, upTo, volume } from "../types.js";
 import type { ArrayType, RaggedType, Size } from "../types.js";
 import { chooseExactSize, chooseNumber, chooseRagged, chooseSize, chooseSource } from "./choose.js";
 import { existing } from "./general.js";
 import { atSomeIndex } from "./indexing.js";
 import { allPairs, matrixProduct, stencil } from "./nests.js";
-import { chooseOperator, operatorArguments } from "./operators.js";
+import { admitted, chooseOperator, foldOptions, operatorArguments } from "./operators.js";
 import { scalarValue } from "./scalars.js";
 import { use, type Rule, type Rules, type Scope } from "./scope.js";
+import { countedFilter } from "./witnesses.js";
 
 function lengthOf(scope: Scope, size: Size): Part[] {
   if (size.exact) return [size.exact];
@@ -61,9 +61,8 @@ const listed: Rule<ArrayType> = (scope, type) => {
   const length = size.exact ? size.most : Math.min(size.most, scope.random.between(1, 4));
   if (length < 1 || length > 5 || !sizeFits(fixed(length), size)) return undefined;
   if (element.kind === "scalar" && scope.random.chance(0.4)) {
-    const suffix = isBigInt(element.name) ? "n" : "";
-    const values = Array.from({ length }, () => `${scalarValue(scope.random, element)}${suffix}`);
-    return code(type)`constant(array(${element.name}), [${commas(values)}])`;
+    const values = Array.from({ length }, () => scalarValue(scope.random, element, scope.setting.inexact));
+    return code(type)`${tableOf(element.name, values)}`;
   }
   return code(type)`arrayOf(${commas(Array.from({ length }, () => scope.make(element, 1 / length)))})`;
 };
@@ -100,10 +99,9 @@ const reshaped: Rule<ArrayType> = (scope, type) => {
 const scanned: Rule<ArrayType> = (scope, type) => {
   if (!isRegular(type.element)) return undefined;
   const operator = chooseOperator(scope, type.element, { count: type.size.most, commutes: false });
-  const options = scope.random.chance(0.35) ? ", { exclusive: true }" : "";
-  return code(
-    type,
-  )`${scope.make(array(type.size, operator.input))}.scan(${operatorArguments(operator)}${options})`;
+  const options = foldOptions(scope, scope.random.chance(0.35) && "exclusive");
+  const values = admitted(operator, scope.make(array(type.size, operator.input)));
+  return code(type)`${values}.scan(${operatorArguments(operator)}${options})`;
 };
 
 /** Indices of which a few fall outside `target`. */
@@ -135,9 +133,13 @@ const histogram: Rule<ArrayType> = (scope, type) => {
   const size = chooseExactSize(scope, scope.room / volume(type.element));
   const operator = chooseOperator(scope, type.element, { count: size.most + 1, commutes: true });
   return scope.bind(type, scope.make(array(type.size, operator.input), 0.25), (inner, { code: bins }) => {
-    const indices = spread(inner.make(array(size, I32), 0.3), bins);
-    const values = inner.make(array(size, operator.input), 0.4);
-    return code(type)`${bins}.reduceByIndex(${operatorArguments(operator)}, ${indices}, ${values})`;
+    const everyOther = inner.random.chance(0.4) ? ".map((i) => i.or(1))" : "";
+    const indices = text`${spread(inner.make(array(size, I32), 0.3), bins)}${everyOther}`;
+    const values = admitted(operator, inner.make(array(size, operator.input), 0.4));
+    const target = admitted(operator, bins, "bin");
+    return code(
+      type,
+    )`${target}.reduceByIndex(${operatorArguments(operator)}, ${indices}, ${values}${foldOptions(scope)})`;
   });
 };
 
@@ -200,7 +202,7 @@ const ANY_LENGTH: Rules<ArrayType> = [
   [1.5, reshaped],
   [5, scanned],
   [2.5, scattered],
-  [2.5, histogram],
+  [3.5, histogram],
   [2, updated],
   [1.5, swept],
   [1, rejoined],
@@ -256,6 +258,7 @@ const ofKnownLength: Rule<ArrayType> = (scope, type) =>
 const FREE_LENGTH: Rules<ArrayType> = [
   ...ANY_LENGTH,
   [16, filtered],
+  [6, countedFilter],
   [5, sliced],
   [5, joined],
   [10, flattened],

@@ -3,9 +3,10 @@
 import { accessor, code, text, type Expr } from "../syntax.js";
 import { array, BOOL, fits, hasRows, I32, isGroup, tuple, volume } from "../types.js";
 import type { ArrayType, GroupType, Size, Type } from "../types.js";
+import { assertion, idleAssertion } from "./assertions.js";
 import { chooseExactSize, chooseOuterSize, chooseScalar, chooseType } from "./choose.js";
 import { atSomeIndex } from "./indexing.js";
-import { chooseOperator, operatorArguments } from "./operators.js";
+import { admitted, chooseOperator, foldOptions, operatorArguments } from "./operators.js";
 import { use, type Rule, type Rules, type Scope } from "./scope.js";
 
 export const existing: Rule<Type> = ({ random, state }, type) => {
@@ -32,11 +33,6 @@ const branch: Rule<Type> = (scope, type) =>
 
 const selection: Rule<Type> = (scope, type) =>
   code(type)`select(${scope.make(BOOL, 0.2)}, ${scope.make(type, 0.4)}, ${scope.make(type, 0.4)})`;
-
-const assertion: Rule<Type> = (scope, type) => {
-  const odd = scope.dares() ? text`.mod(23).ne(0)` : text`.or(1).ne(0)`;
-  return code(type)`assert(${scope.make(I32, 0.2)}${odd}, "as expected", ${scope.make(type, 0.8)})`;
-};
 
 /** Makes the next state from the last, where chance alone would often ignore it. */
 function nextState(scope: Scope, state: string, type: Type): Expr {
@@ -100,10 +96,9 @@ const reduction: Rule<Type> = (scope, type) => {
   const size = chooseOuterSize(scope, type);
   if (!size) return undefined;
   const operator = chooseOperator(scope, type, { count: size.most, commutes: false });
-  const options = operator.commutes && scope.random.chance(0.3) ? ", { commutative: true }" : "";
-  return code(
-    type,
-  )`${scope.make(array(size, operator.input))}.reduce(${operatorArguments(operator)}${options})`;
+  const options = foldOptions(scope, operator.commutes && scope.random.chance(0.3) && "commutative");
+  const values = admitted(operator, scope.make(array(size, operator.input)));
+  return code(type)`${values}.reduce(${operatorArguments(operator)}${options})`;
 };
 
 export function generalRules(type: Type): Rules<Type> {
@@ -113,6 +108,7 @@ export function generalRules(type: Type): Rules<Type> {
     [2, branch],
     [type.kind === "scalar" ? 2 : 0.3, selection],
     [0.3, assertion],
+    [2.5, idleAssertion],
     [2, countedLoop],
     [0.8, whileLoop],
     [1.5, projection],

@@ -4,7 +4,7 @@ import { code, text, type Expr, type Part } from "../syntax.js";
 import { array, I32, isGroup, isRegular, volume, type ArrayType, type Size, type Type } from "../types.js";
 import { chooseExactSize, chooseNumber } from "./choose.js";
 import { existing } from "./general.js";
-import { chooseOperator, operatorArguments } from "./operators.js";
+import { admitted, chooseOperator, foldOptions, operatorArguments } from "./operators.js";
 import { blend } from "./scalars.js";
 import type { Name, Rule, Scope } from "./scope.js";
 
@@ -80,7 +80,7 @@ function product(scope: Scope, type: Type, left: Name<ArrayType>, right: Name<Ar
   const terms = scope.random.chance(0.7)
     ? text`zip(${left.code}, ${right.code}).map(([${x.code}, ${y.code}]) => ${term})`
     : text`${left.code}.map((${x.code}, i) => ((${y.code}) => ${term})(${right.code}.get(i)))`;
-  return code(type)`${terms}.reduce(${operatorArguments(operator)})`;
+  return code(type)`${admitted(operator, terms)}.reduce(${operatorArguments(operator)}${foldOptions(scope)})`;
 }
 
 const isFlat = (type: Type): boolean => (isGroup(type) ? type.items.every(isFlat) : type.kind === "scalar");
@@ -99,7 +99,7 @@ export const matrixProduct: Rule<ArrayType> = (scope, type) => {
   return scope.bind(type, right, (inner, matrix) => {
     const [across, down] = [left, right].map((side) => inner.fresh(array(depth, innermost(side.type))));
     const columns = isTransposed ? `${matrix.code}.transpose()` : matrix.code;
-    const cell = product(inner, row.element, across, down);
+    const cell = product(inner.repeated(volume(type)), row.element, across, down);
     return code(type)`${left}.map((${across.code}) => ${columns}.map((${down.code}) => ${cell}))`;
   });
 };
@@ -108,7 +108,10 @@ export const matrixProduct: Rule<ArrayType> = (scope, type) => {
 export const allPairs: Rule<ArrayType> = (scope, type) => {
   if (!type.size.exact || !isFlat(type.element)) return undefined;
   const size = chooseExactSize(scope, Math.min(1, EXTRA_ROOM / volume(type)) * scope.room);
-  const operator = chooseOperator(scope, type.element, { count: size.most, commutes: false });
+  const operator = chooseOperator(scope.repeated(type.size.most), type.element, {
+    count: size.most,
+    commutes: false,
+  });
   const own = operand(scope, [type.size]);
   return scope.bind(type, operand(scope, [size]), (inner, others) => {
     const [x, y] = [own.type, others.type].map((side) => inner.fresh(innermost(side)));
@@ -117,7 +120,8 @@ export const allPairs: Rule<ArrayType> = (scope, type) => {
       [x, y].map((name) => code(name.type)`${name.code}`),
       operator.input,
     );
-    const total = text`${others.code}.map((${y.code}) => ${term}).reduce(${operatorArguments(operator)})`;
+    const terms = admitted(operator, text`${others.code}.map((${y.code}) => ${term})`);
+    const total = text`${terms}.reduce(${operatorArguments(operator)}${foldOptions(scope)})`;
     return code(type)`${own}.map((${x.code}) => ${total})`;
   });
 };

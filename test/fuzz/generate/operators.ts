@@ -1,88 +1,14 @@
-// Lawful operators. They are plain text, so that shrinking cannot break their laws.
+// Operators on any regular type. They are plain text, so that shrinking cannot break their laws.
 
-import { BYTES, isFloat, isInteger, isSigned, toScalar } from "../../../src/ir/scalars.js";
-import { accessor, group, literal, print } from "../syntax.js";
-import {
-  array,
-  isGroup,
-  scalar,
-  type ArrayType,
-  type GroupType,
-  type ScalarType,
-  type Type,
-} from "../types.js";
+import { isInteger } from "../../../src/ir/scalars.js";
+import { accessor, group, literal, print, text, type Part } from "../syntax.js";
+import { array, isGroup, type ArrayType, type GroupType, type ScalarType, type Type } from "../types.js";
+import { lawlessOperator } from "./lawless.js";
+import { neutralRow } from "./neutrals.js";
+import { scalarOperator, type Need, type Operator, type Role } from "./scalar-operators.js";
 import type { Scope } from "./scope.js";
 
-export interface Operator {
-  /** What may go in, for the result to have the type asked for. */
-  readonly input: Type;
-  readonly neutral: string;
-  readonly commutes: boolean;
-  apply(a: string, b: string): string;
-}
-
-/** An operator must combine up to `count` values, and perhaps commute. */
-interface Need {
-  readonly count: number;
-  readonly commutes: boolean;
-}
-
-function method(input: ScalarType, name: string, neutral: number | bigint | boolean): Operator {
-  return {
-    input,
-    neutral: literal(input.name, neutral),
-    commutes: true,
-    apply: (a, b) => `${a}.${name}(${b})`,
-  };
-}
-
-function keepers(input: ScalarType): Operator[] {
-  const keeper = { input, neutral: literal(input.name, 0), commutes: false };
-  return [
-    { ...keeper, apply: (a, b) => `select(${b}.eq(0), ${a}, ${b})` },
-    { ...keeper, apply: (a, b) => `cond(${a}.eq(0), () => ${b}, () => ${a})` },
-  ];
-}
-
-function integerOperators(scope: Scope, type: ScalarType): Operator[] {
-  const bits = BigInt(BYTES[type.name] * 8 - (isSigned(type.name) ? 1 : 0));
-  const sum = method(type, "add", 0);
-  const captured = scope.state.names.findLast((name) => name.type.kind === "scalar")!;
-  const offset = `${type.name}(${captured.code})`;
-  return [
-    ...[sum, sum, sum, sum],
-    method(type, "xor", 0),
-    method(type, "mul", 1),
-    method(type, "or", 0),
-    method(type, "and", toScalar(type.name, -1)),
-    method(type, "min", 2n ** bits - 1n),
-    method(type, "max", isSigned(type.name) ? -(2n ** bits) : 0),
-    { ...sum, apply: (a, b) => `${a}.add(${b}).add(${a}.mul(${b}).mul(2))` },
-    { ...sum, neutral: offset, apply: (a, b) => `${a}.add(${b}).sub(${offset})` },
-    ...keepers(type),
-  ];
-}
-
-function floatOperators(type: ScalarType, count: number): Operator[] {
-  const sum = method(scalar(type.name, type.limit / Math.max(1, count)), "add", 0);
-  const sums = type.limit >= count ? [sum, sum, sum, sum, sum] : [];
-  return [...sums, method(type, "min", type.limit), method(type, "max", -type.limit), ...keepers(type)];
-}
-
-function scalarOperator(scope: Scope, type: ScalarType, need: Need): Operator {
-  const all = isInteger(type.name)
-    ? integerOperators(scope, type)
-    : isFloat(type.name)
-      ? floatOperators(type, need.count)
-      : [
-          method(type, "and", true),
-          method(type, "or", false),
-          method(type, "ne", false),
-          method(type, "eq", true),
-        ];
-  return scope.random.pick(all.filter(({ commutes }) => commutes || !need.commutes));
-}
-
+/** The operator on a group whose fields have these operators, and do not affect one another. */
 function fieldwise(type: GroupType, fields: readonly Operator[]): Operator {
   const each = (part: (field: Operator, at: string) => string): string =>
     print(
@@ -91,10 +17,12 @@ function fieldwise(type: GroupType, fields: readonly Operator[]): Operator {
         fields.map((field, k) => part(field, accessor(type, k))),
       ),
     );
+  const admit = (x: string, role: Role): string => each((field, at) => field.admit?.(x + at, role) ?? x + at);
   return {
     input: { ...type, items: fields.map(({ input }) => input) },
     neutral: each(({ neutral }) => neutral),
     commutes: fields.every(({ commutes }) => commutes),
+    admit: fields.some((field) => field.admit) ? admit : undefined,
     apply: (a, b) => each((field, at) => field.apply(a + at, b + at)),
   };
 }
@@ -112,10 +40,12 @@ function affine(input: GroupType, { name }: ScalarType): Operator {
 
 /** Starts again at each flag. */
 function segmented(type: GroupType, inner: Operator): Operator {
+  const { admit } = inner;
   return {
     input: { ...type, items: [type.items[0], inner.input] },
     neutral: `[bool(false), ${inner.neutral}]`,
     commutes: false,
+    admit: admit && ((x, role) => `[${x}[0], ${admit(`${x}[1]`, role)}]`),
     apply: (a, b) => `[${a}[0].or(${b}[0]), select(${b}[0], ${b}[1], ${inner.apply(`${a}[1]`, `${b}[1]`)})]`,
   };
 }
@@ -125,20 +55,23 @@ function groupOperator(scope: Scope, type: GroupType, need: Need): Operator {
   const [first, second] = type.items;
   const isPair = type.kind === "tuple" && type.items.length === 2;
   if (isPair && !need.commutes && first.kind === "scalar" && second.kind === "scalar") {
-    if (first.name === "bool") return segmented(type, fields[1]);
+    // Where flags are common, they would hide a broken law from the tracer's trial.
+    if (first.name === "bool" && scope.setting.laws !== "broken") return segmented(type, fields[1]);
     if (first.name === second.name && isInteger(first.name)) return affine(type, first);
   }
   return fieldwise(type, fields);
 }
 
 function rowOperator(scope: Scope, { size, element }: ArrayType, need: Need): Operator {
-  const inner = chooseOperator(scope, element, need);
+  const inner = chooseOperator(scope.repeated(size.most), element, need);
+  const { admit } = inner;
   const [x, y] = [scope.setting.freshName(), scope.setting.freshName()];
   const zips = scope.random.chance(0.7);
   return {
     input: array(size, inner.input),
-    neutral: `replicate(${size.exact}, ${inner.neutral})`,
+    neutral: neutralRow(scope, size, inner),
     commutes: inner.commutes,
+    admit: admit && ((row, role) => `${row}.map((${x}) => ${admit(x, role)})`),
     apply: (a, b) =>
       zips
         ? `zip(${a}, ${b}).map(([${x}, ${y}]) => ${inner.apply(x, y)})`
@@ -149,11 +82,21 @@ function rowOperator(scope: Scope, { size, element }: ArrayType, need: Need): Op
 /** `type` must be regular. */
 export function chooseOperator(scope: Scope, type: Type, need: Need): Operator {
   if (isGroup(type)) return groupOperator(scope, type, need);
-  return type.kind === "scalar"
-    ? scalarOperator(scope, type, need)
-    : rowOperator(scope, type as ArrayType, need);
+  if (type.kind !== "scalar") return rowOperator(scope, type as ArrayType, need);
+  const breaksLaws = scope.setting.laws === "broken" && scope.random.chance(0.7);
+  return (breaksLaws && lawlessOperator(scope, type, need)) || scalarOperator(scope, type, need);
 }
 
 /** The operator and its neutral element, as arguments. */
 export const operatorArguments = (operator: Operator): string =>
   `(a, b) => ${operator.apply("a", "b")}, ${operator.neutral}`;
+
+/** The last argument of a fold, with its comma, if it needs one. */
+export function foldOptions({ setting }: Scope, other: "commutative" | "exclusive" | false = false): string {
+  const names = [other, setting.laws === "vouched" && "associative"].filter(Boolean);
+  return names.length > 0 ? `, { ${names.map((name) => `${name}: true`).join(", ")} }` : "";
+}
+
+/** An array of the operator's `input`, with each element made one on which its laws hold. */
+export const admitted = ({ admit }: Operator, values: Part | Part[], role: Role = "element"): Part[] =>
+  admit ? text`${values}.map((x) => ${admit("x", role)})` : text`${values}`;

@@ -5,12 +5,14 @@ import type { Random } from "../random.js";
 import { code, group, literal, type Expr } from "../syntax.js";
 import { array, BOOL, hasRows, I32, isGroup, scalar, type ScalarType, type Type } from "../types.js";
 import { chooseNumber, chooseScalar, chooseSize, chooseSource } from "./choose.js";
+import { countingLoop } from "./counting.js";
 import { atSomeIndex } from "./indexing.js";
 import { use, type Name, type Rule, type Rules, type Scope } from "./scope.js";
 
 /** Mostly small, and now and then at an edge of the type or anywhere in it. */
-export function scalarValue(random: Random, { name, limit }: ScalarType): ScalarValue {
+export function scalarValue(random: Random, { name, limit }: ScalarType, inexact: boolean): ScalarValue {
   if (name === "bool") return random.chance(0.5);
+  if (isFloat(name) && inexact) return random.between(-30, 30) / 10;
   if (isFloat(name)) return random.between(-Math.min(limit, 40), Math.min(limit, 40));
   if (random.chance(0.85)) return toScalar(name, random.between(isSigned(name) ? -12 : 0, 40));
   if (random.chance(0.5)) return toScalar(name, (BigInt(random.word()) << 32n) | BigInt(random.word()));
@@ -19,11 +21,12 @@ export function scalarValue(random: Random, { name, limit }: ScalarType): Scalar
 }
 
 const constant = (scope: Scope, type: ScalarType): Expr =>
-  code(type)`${literal(type.name, scalarValue(scope.random, type))}`;
+  code(type)`${literal(type.name, scalarValue(scope.random, type, scope.setting.inexact))}`;
 
-function toFloat({ random }: Scope, value: Expr, type: ScalarType): Expr {
+function toFloat({ random, setting }: Scope, value: Expr, type: ScalarType): Expr {
   const from = value.type as ScalarType;
   const { name, limit } = type;
+  if (setting.inexact && isInteger(from.name)) return code(type)`${name}(${value}.rem(101)).mul(0.1)`;
   if (limit < 1) return code(type)`${name}(0)`;
   if (from.name === "bool" || (isFloat(from.name) && from.limit <= limit))
     return code(type)`${name}(${value})`;
@@ -36,6 +39,10 @@ function convert(scope: Scope, value: Expr, type: ScalarType): Expr {
   const from = value.type as ScalarType;
   if (from.name === type.name && from.limit <= type.limit) return value;
   if (isFloat(type.name)) return toFloat(scope, value, type);
+  if (isFloat(from.name) && scope.setting.inexact && scope.random.chance(0.6)) {
+    // Any difference in rounding shows in the last bits.
+    return convert(scope, code(I32)`i32(${value}.toBits().and(63))`, type);
+  }
   if (type.name !== "bool" || scope.random.chance(0.1)) return code(type)`${type.name}(${value})`;
   if (isFloat(from.name)) return code(type)`${value}.gt(${scope.random.between(-2, 3)})`;
   return code(type)`${value}.${scope.random.pick(["and(1).eq(0)", "mod(3).ne(0)", "and(7).lt(5)", "gt(9)"])}`;
@@ -151,6 +158,7 @@ const INTEGER_RULES: Rules<ScalarType> = [
   [4, binary("min", "max", "and", "or", "shl", "shr", "mulHigh")],
   [2, unary("neg()", "abs()", "not()", "sign()", "clamp(2, 20)")],
   [3, division],
+  [1.5, countingLoop],
   [0.5, power],
   [0.7, bitCount],
   [0.3, floatBits],
@@ -186,6 +194,14 @@ const floatFunction: Rule<ScalarType> = (scope, type) => {
   return code(type)`${scope.make(scalar(type.name, 8))}.${scope.random.pick(ROUNDED_FUNCTIONS)}.round()`;
 };
 
+const ROUNDING_FUNCTIONS = [
+  ...["sin()", "cos()", "tanh()", "atan()", "erf()", "abs().neg().exp()", "abs().log1p()", "abs().sqrt()"],
+  ...["mul(0.9)", "mul(0.7).add(0.1)", "div(3)"],
+];
+
+const rounding: Rule<ScalarType> = (scope, type) =>
+  scope.setting.inexact ? unary(...ROUNDING_FUNCTIONS)(scope, type) : undefined;
+
 const floatTotal: Rule<ScalarType> = (scope, type) => {
   if (!scope.canNest) return undefined;
   const size = chooseSize(scope, scope.room);
@@ -203,6 +219,7 @@ const FLOAT_RULES: Rules<ScalarType> = [
     unary("neg()", "abs()", "sign()", ...["floor", "ceil", "trunc", "round"].map((f) => `mul(0.25).${f}()`)),
   ],
   [1.5, floatFunction],
+  [8, rounding],
   [2, converted],
   [6, floatTotal],
 ];

@@ -9,12 +9,18 @@ import { hasRows, I32, isGroup, volume, type ArrayType, type Size, type Type } f
 const BUDGET = 24_000;
 const DEEPEST_NEST = 3;
 
+/** Folds are lawful and say so; or are lawful, which the tracer must find; or some of them are not. */
+export type Laws = "vouched" | "kept" | "broken";
+
 /** What holds throughout one program. */
 export interface Setting {
   readonly random: Random;
   readonly scalars: readonly ScalarName[];
   /** Whether checks may fail. */
   readonly risky: boolean;
+  /** Whether floats have fractions. The results then depend on how the device rounds. */
+  readonly inexact: boolean;
+  readonly laws: Laws;
   freshName(): string;
   generate(scope: Scope, type: Type): Expr;
 }
@@ -104,6 +110,20 @@ export class Scope {
   /** The scope of a body that runs up to `times` times. */
   repeated(times: number): Scope {
     return this.with({ trips: this.state.trips * Math.max(1, times), depth: this.state.depth + 1 });
+  }
+
+  /** The scope of scalar code alone. */
+  unnested(): Scope {
+    return this.with({ depth: DEEPEST_NEST });
+  }
+
+  /** Every program has one, an i32. */
+  scalarParameter(): Name {
+    return this.state.names.find(({ type }) => type.kind === "scalar")!;
+  }
+
+  nearestScalar(): Name {
+    return this.state.names.findLast(({ type }) => type.kind === "scalar")!;
   }
 
   /** Gives `value` a name for `rest`, which makes a `type`. */
