@@ -7,14 +7,15 @@ const stages = ["analysis", "simplify", "passes", "kernel", "schedule", "flatten
 
 /** Imports run one way: each folder of src, with the folders that it may import. */
 const below = {
+  embedded: [],
   ir: [],
   values: ["ir"],
   reference: ["ir", "values"],
   lang: ["ir", "values", "reference"],
   library: ["ir", "values", "lang"],
   compiler: ["ir"],
-  emit: ["ir", "compiler"],
-  devices: ["ir", "compiler", "emit"],
+  emit: ["embedded", "ir", "compiler"],
+  devices: ["embedded", "ir", "compiler", "emit"],
   runtime: ["ir", "values", "lang", "library", "reference", "compiler", "emit", "devices"],
   io: ["ir", "values", "lang", "runtime"],
   testing: ["ir", "values", "lang", "library", "reference", "runtime"],

@@ -1,4 +1,5 @@
-import { defineConfig } from "tsup";
+import { defineConfig, type Options } from "tsup";
+import { embedFiles } from "./scripts/embed.js";
 
 const library = {
   index: "src/index.ts",
@@ -17,7 +18,8 @@ const shared = {
   // Contexts and device arrays are disposable, whatever `lib` the user's project names.
   dts: { entry: library, banner: '/// <reference lib="esnext.disposable" />' },
   silent: true,
-} as const;
+  esbuildPlugins: [embedFiles],
+} satisfies Options;
 
 export default defineConfig([
   { ...shared, format: "esm", entry: { ...library, cli: "src/cli/main.ts" } },

@@ -13,7 +13,9 @@ export * from "./common.js";
 
 const opencl: Driver = { candidates: () => Promise.reject(new DeviceError("Browsers have no OpenCL.")) };
 
-const platform: Platform = { drivers: { opencl, webgpu, cpu }, variable: () => undefined };
+const native: Driver = { candidates: () => Promise.reject(new DeviceError("Browsers have no C compiler.")) };
+
+const platform: Platform = { drivers: { opencl, webgpu, native, cpu }, variable: () => undefined };
 
 /** Every device that a context could open here, by backend. A backend with no driver adds none. */
 export function listDevices(): Promise<DeviceInfo[]> {

@@ -1,20 +1,21 @@
 // The package in Node, Deno and Bun.
 
+import { nativeDriver } from "./devices/native/index.js";
 import { driver as opencl } from "./devices/opencl/index.js";
 import { isGranted } from "./devices/permissions.js";
 import { driver as cpu } from "./devices/wasm/node.js";
 import { driver as webgpu } from "./devices/webgpu/node.js";
 import type { Config, Context, DeviceInfo } from "./runtime/api.js";
 import { openContext } from "./runtime/calls/context.js";
+import { listDevicesOf } from "./runtime/config/choose-device.js";
+import type { Platform } from "./runtime/config/platform.js";
 import { DiskCache } from "./runtime/files/disk-cache.js";
 import { ProgramFiles } from "./runtime/files/program-files.js";
-import type { Platform } from "./runtime/config/platform.js";
-import { listDevicesOf } from "./runtime/config/choose-device.js";
 
 export * from "./common.js";
 
 const platform: Platform = {
-  drivers: { opencl, webgpu, cpu },
+  drivers: { opencl, webgpu, native: nativeDriver(DiskCache.through), cpu },
   variable: (name) => (isGranted({ name: "env", variable: name }) && process.env[name]) || undefined,
   files: { ProgramFiles, DiskCache },
 };

@@ -9,11 +9,15 @@ import type { Host } from "./host.js";
 import type { CommandLine, Option } from "./options.js";
 import type { Program } from "./program.js";
 
-const BACKENDS = ["auto", "opencl", "webgpu", "cpu", "reference"] as const;
+const BACKENDS = ["auto", "opencl", "webgpu", "native", "cpu", "reference"] as const;
 const SCHEDULES = ["auto", "gpu", "cpu"] as const;
 
 export const CONFIG_OPTIONS: readonly Option[] = [
-  { name: "backend", value: "NAME", help: "auto, opencl, webgpu, cpu, or reference for the interpreter." },
+  {
+    name: "backend",
+    value: "NAME",
+    help: "auto, opencl, webgpu, native, cpu, or reference for the interpreter.",
+  },
   { name: "schedule", value: "NAME", help: "The shape of OpenCL kernels: auto, gpu or cpu." },
   { name: "platform", letter: "p", value: "NAME", help: 'Part of a platform\'s name, or "#k" for the k-th.' },
   { name: "device", letter: "d", value: "NAME", help: 'Part of a device\'s name, or "#k" for the k-th.' },

@@ -27,7 +27,7 @@ export interface Capabilities {
   readonly deepestBranch: number;
 }
 
-export type Language = "wasm" | "opencl" | "wgsl";
+export type Language = "wasm" | "c" | "opencl" | "wgsl";
 
 const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
   wasm: {
@@ -43,6 +43,20 @@ const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
     slowBuilds: false,
     mostGroups: Infinity,
     deepestBranch: Infinity,
+  },
+  c: {
+    strictFloats: true,
+    fusedMultiplyAdd: true,
+    floatExtremes: false,
+    reciprocalRoot: false,
+    mathsLibrary: false,
+    saturatingConversion: false,
+    wideStores: true,
+    atomicLoad: true,
+    optimisingCompiler: true,
+    slowBuilds: true,
+    mostGroups: Infinity,
+    deepestBranch: 64,
   },
   opencl: {
     strictFloats: true,
@@ -94,3 +108,13 @@ export interface Target extends Capabilities {
   readonly localMemoryBytes: number;
   readonly f64: boolean;
 }
+
+export const cpuTarget = (language: Language, lanes: number, workers: number): Target => ({
+  ...speaking(language),
+  schedule: "cpu",
+  lanes,
+  workers,
+  maxGroupSize: 1,
+  localMemoryBytes: 0,
+  f64: true,
+});

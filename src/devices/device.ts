@@ -30,6 +30,8 @@ export interface DeviceOptions {
   readonly numThreads: number;
   readonly profiling: boolean;
   readonly buildOptions: readonly string[];
+  readonly cacheDir?: string;
+  readonly log?: (line: string) => void;
 }
 
 /** A device that could be opened. */
@@ -90,6 +92,8 @@ export interface Device<M extends Memory = Memory> {
   readonly identity: string;
   /** The most that `allocate` can give; it rejects more with an error that names the limit. */
   readonly maxAllocation: number;
+  /** For a device that chooses where its binaries are kept, in place of `cacheDir`. If empty, they are not. */
+  readonly cacheFolder?: string;
   /** The `cl_command_queue` or `GPUDevice`. */
   readonly handle?: unknown;
 

@@ -3,7 +3,7 @@
 type Permission =
   | { readonly name: "env"; readonly variable?: string }
   | { readonly name: "sys"; readonly kind: "cpus" }
-  | { readonly name: "ffi" | "read" };
+  | { readonly name: "ffi" | "read" | "write" | "run" };
 
 interface Deno {
   readonly permissions: { querySync(permission: Permission): { readonly state: string } };

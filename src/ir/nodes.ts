@@ -206,7 +206,7 @@ export type MemoryStmt =
    */
   | (Node<"load"> & { readonly offset: number })
   /** args: index, value, and perhaps a mask if the index is a vector. Lanes are stored in order. */
-  | (Node<"store"> & { readonly offset: number });
+  | (Node<"store"> & { readonly offset: number; readonly contested?: boolean });
 
 export type LaneOp = "splat" | "build" | "extract" | "shuffle" | "any" | "all" | "count";
 export type AtomicOp = "load" | "add" | "min" | "max" | "and" | "or" | "xor" | "exchange" | "compareExchange";

@@ -3,8 +3,8 @@
 import type { Inputs } from "../lang/host.js";
 import type { DeviceArray, Entry, Host, Input, Resident, Type } from "../lang/index.js";
 
-/** `cpu` is WebAssembly; `reference` is the plain interpreter that defines what programs mean. */
-export type Backend = "opencl" | "webgpu" | "cpu" | "reference";
+/** `native` is C; `cpu` is WebAssembly; `reference` is the plain interpreter that defines what programs mean. */
+export type Backend = "opencl" | "webgpu" | "native" | "cpu" | "reference";
 
 /** What a context is opened with. A number left at zero, or a text left empty, means the default. */
 export interface Options {
@@ -38,7 +38,7 @@ export interface Options {
   defaultTileSize: number;
   /** For tuning parameters of class `threshold` that are not set by name. */
   defaultThreshold: number;
-  /** A folder for compiled OpenCL kernels, kept between processes. */
+  /** A folder for compiled kernels, kept between processes. `native` has one by default, and OpenCL none. */
   cacheDir: string;
   /** The caller's own `cl_command_queue`, which is never destroyed. */
   commandQueue: unknown;

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { driver } from "../../src/devices/opencl/index.js";
-import { printOpenCL } from "../../src/emit/c/index.js";
+import { printOpenCL } from "../../src/emit/c/opencl/index.js";
 import type { Builder } from "../../src/ir/builder.js";
 import { constant, newBuffer, newVar, type Atom } from "../../src/ir/nodes.js";
 import { BYTES, type ScalarName } from "../../src/ir/scalars.js";
@@ -23,7 +23,7 @@ const TARGET: Target = {
 };
 
 describe("the text", () => {
-  const [n, a] = [newVar("i32"), newVar("f32")];
+  const [n, a] = [newVar("k32"), newVar("f32")];
   const textOf = (write: (b: Builder) => void) => printOpenCL([kernelOf(TARGET, write, { scalars: [n, a] })]);
   const saxpy = () =>
     textOf((b) => {
@@ -40,12 +40,12 @@ describe("the text", () => {
           __global float *restrict out1,
           const int arg2,
           const float arg3) {
-        for (int i4 = 0; i4 < arg2; i4++) {
-          const float v5 = in0[(uint)i4];
+        for (int k4 = 0; k4 < arg2; k4++) {
+          const float v5 = in0[(uint)k4];
           const float v6 = arg3 * v5;
-          const float v7 = out1[(uint)i4];
+          const float v7 = out1[(uint)k4];
           const float v8 = v6 + v7;
-          out1[(uint)i4] = v8;
+          out1[(uint)k4] = v8;
         }
       }
       "
@@ -53,11 +53,11 @@ describe("the text", () => {
   });
 
   test("divides by a constant with no division, and by a uniform value with one, outside the loop", () => {
-    const data = newBuffer("i32");
+    const data = newBuffer("k32");
     const dividing = (uniform: boolean) =>
       textOf((b) =>
         b.each(n, (i) => {
-          const divisor = uniform ? b.lanes("splat", "i32", 16, [n]) : 7;
+          const divisor = uniform ? b.lanes("splat", "k32", 16, [n]) : 7;
           b.store(data, i, b.op("div", b.load(data, i, 16), divisor));
         }),
       ).match(/ [/%] |for \(/g);
@@ -66,7 +66,7 @@ describe("the text", () => {
   });
 
   test("keeps a division inside the branch that makes it safe", () => {
-    const data = newBuffer("i32");
+    const data = newBuffer("k32");
     const text = textOf((b) =>
       b.each(9, (i) => b.when(b.op("lt", 0, n), () => b.store(data, i, b.op("quot", 100, n)))),
     );

@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { driver } from "../../src/devices/opencl/index.js";
-import { printOpenCL } from "../../src/emit/c/index.js";
+import { printOpenCL } from "../../src/emit/c/opencl/index.js";
 import type { Builder } from "../../src/ir/builder.js";
 import { newBuffer, newVar, type Buffer, type Var } from "../../src/ir/nodes.js";
 import { backends } from "../support/backends.js";

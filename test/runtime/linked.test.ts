@@ -36,7 +36,7 @@ const mixed = entry("mixed", [array(i32, "n", "m"), f32, i64], (rows, x, big) =>
       .filter((y) => y.and(1).eq(0))
       .sum(),
   ),
-  looked: rows.map((row) => constant([5, 7, 11], i32).get(row.get(0))),
+  looked: rows.map((row) => constant(array(i32), [5, 7, 11]).get(row.get(0))),
   scalars: [x.mul(-0), x.min(Infinity), big.add(2n ** 62n + 1n)],
 }));
 

@@ -28,7 +28,10 @@ function contextWith(replace: (device: Device) => Partial<Device>, lines: string
     },
   };
   const config = newConfig({ backend: "cpu", logging: true, logger: (line) => lines.push(line) });
-  const ctx = openContext({ drivers: { cpu, opencl: cpu, webgpu: cpu }, variable: () => undefined }, config);
+  const ctx = openContext(
+    { drivers: { cpu, native: cpu, opencl: cpu, webgpu: cpu }, variable: () => undefined },
+    config,
+  );
   onTestFinished(() => ctx.free());
   return ctx;
 }

@@ -19,13 +19,18 @@ type Variant = Pick<TestBackend, "name" | "backend" | "schedule"> & { readonly d
 const VARIANTS: readonly Variant[] = [
   { name: "reference", backend: "reference" },
   { name: "cpu", backend: "cpu", schedule: "cpu" },
+  { name: "native", backend: "native", schedule: "cpu" },
   { name: "opencl-cpu", backend: "opencl", schedule: "cpu" },
   { name: "opencl-gpu", backend: "opencl", schedule: "gpu" },
   { name: "webgpu", backend: "webgpu", schedule: "gpu" },
   { name: "webgpu-limits", backend: "webgpu", schedule: "gpu", defaultLimits: true },
 ];
 
-const DEBIAN_PACKAGES: Partial<Record<Backend, string>> = { opencl: "pocl-opencl-icd", webgpu: "chromium" };
+const DEBIAN_PACKAGES: Partial<Record<Backend, string>> = {
+  native: "gcc",
+  opencl: "pocl-opencl-icd",
+  webgpu: "chromium",
+};
 
 const SWIFTSHADER = "/usr/lib/chromium/vk_swiftshader_icd.json";
 if (existsSync(SWIFTSHADER)) process.env.VK_ICD_FILENAMES ??= SWIFTSHADER;

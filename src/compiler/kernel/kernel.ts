@@ -1,5 +1,12 @@
 import type { Block, Buffer, Var } from "../../ir/nodes.js";
 
+export interface KernelBuffer {
+  readonly buffer: Buffer;
+  readonly written: boolean;
+  /** Whether several threads may store to one element, as in a scatter. */
+  readonly contested?: boolean;
+}
+
 /**
  * A kernel as the emitters take it. It runs as any number of groups from 1 up, each of `groupSize` threads
  * (1 under the CPU schedule), and gives the same answer for every number.
@@ -16,7 +23,7 @@ export interface Kernel {
   /** Of 32 or 64 bits: a narrower argument is passed as the i32 or u32 of its value, a bool as 0 or 1. */
   readonly scalars: readonly Var[];
   /** The global buffers. One that is written shares its memory with no other. */
-  readonly buffers: readonly { readonly buffer: Buffer; readonly written: boolean }[];
+  readonly buffers: readonly KernelBuffer[];
   readonly groupSize: number;
   readonly body: Block;
 }

@@ -3,7 +3,7 @@
 //   kernel groups { … load @xs, i … n … }      →      launch #0 groups, @xs, n
 import { statement } from "../../ir/builder.js";
 import { blockOf } from "../../ir/edit.js";
-import type { Block, Failure, Stmt, StmtOf } from "../../ir/nodes.js";
+import type { Block, Buffer, Failure, Stmt, StmtOf } from "../../ir/nodes.js";
 import { assignedBuffers, buffersOf, changedBuffers, freeVars, walk } from "../../ir/walk.js";
 import type { Draft } from "../kernel/draft.js";
 import type { Target } from "../target.js";
@@ -39,7 +39,13 @@ export class Drafter {
     const shared = [...buffersOf(body.stmts)].filter(
       (buffer) => buffer.space === "global" && !own.has(buffer),
     );
-    const buffers = shared.map((buffer) => ({ buffer, written: changed.has(buffer) }));
+    const contested = new Set<Buffer>();
+    walk(body.stmts, (stmt) => stmt.kind === "store" && stmt.contested && contested.add(stmt.buffers[0]));
+    const buffers = shared.map((buffer) => ({
+      buffer,
+      written: changed.has(buffer),
+      contested: contested.has(buffer),
+    }));
 
     const [scalars, kernel] = [freeVars(body), this.kernels.length];
     this.kernels.push({

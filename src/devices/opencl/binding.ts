@@ -3,7 +3,7 @@
 
 import { DeviceError, messageOf } from "../../errors.js";
 import { PARAMETERS, STATUS, type Calls, type Handle, type Native } from "./calls.js";
-import { deepenStacks, importKoffi, type Koffi, type Library } from "./koffi.js";
+import { deepenStacks, importKoffi, type Koffi, type Library } from "../koffi.js";
 import { bindSystem, keepLoaded, type System } from "./system.js";
 
 export type { Handle };
@@ -56,7 +56,7 @@ function declare(library: Library): Calls {
 }
 
 async function bind(): Promise<OpenCL> {
-  const koffi = await importKoffi();
+  const koffi = await importKoffi("OpenCL");
   const deepStacks = deepenStacks(koffi);
   const pointerBytes = koffi.sizeof("void *");
   const inFlight = new Set<unknown>();

@@ -1,6 +1,6 @@
 // An open OpenCL device: one queue, with its buffers and programs.
 
-import { printOpenCL } from "../../emit/c/index.js";
+import { printOpenCL } from "../../emit/c/opencl/index.js";
 import { BYTES, TYPED_ARRAYS, type ScalarName, type ScalarValue } from "../../ir/scalars.js";
 import type { Kernel } from "../../compiler/kernel/kernel.js";
 import type { Target } from "../../compiler/target.js";

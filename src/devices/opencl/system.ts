@@ -3,7 +3,7 @@
 import { closeSync, openSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import type { Handle } from "./calls.js";
-import type { Koffi } from "./koffi.js";
+import type { Koffi } from "../koffi.js";
 
 /** What only Linux needs, or can do. */
 export interface System {

@@ -1,7 +1,7 @@
 // What particular drivers need in order to give right answers.
 
 import type { Kernel } from "../../compiler/kernel/kernel.js";
-import { isolateBarriers } from "../../emit/c/isolate-barriers.js";
+import { isolateBarriers } from "../../emit/c/opencl/isolate-barriers.js";
 
 export interface Workarounds {
   readonly buildOptions: readonly string[];

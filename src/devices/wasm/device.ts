@@ -1,15 +1,16 @@
 // The cpu backend's device. Nothing is queued: an operation is over when it returns or its promise settles.
 
 import type { Kernel } from "../../compiler/kernel/kernel.js";
-import { speaking, type Target } from "../../compiler/target.js";
+import { cpuTarget, type Target } from "../../compiler/target.js";
 import { encodeModule, printKernels } from "../../emit/wasm/index.js";
-import { ARGUMENTS, LANES, SLOT_BYTES, type Features, type GroupFunction } from "../../emit/wasm/layout.js";
+import { ARGUMENTS, type Features, type GroupFunction, LANES, SLOT_BYTES } from "../../emit/wasm/layout.js";
 import { COPY_PIECE_BYTES, copyModule } from "../../emit/wasm/support.js";
 import { DeviceError, messageOf } from "../../errors.js";
 import type { ScalarName, ScalarValue } from "../../ir/scalars.js";
 import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Module } from "../device.js";
+import { setScalar } from "../set-scalar.js";
 import { Dispatcher } from "./dispatcher.js";
-import { Heap, MAX_ALLOCATION, type Allocation } from "./heap.js";
+import { type Allocation, Heap, MAX_ALLOCATION } from "./heap.js";
 import type { Host } from "./host.js";
 import type { WasmFunction } from "./job.js";
 
@@ -44,15 +45,7 @@ export class WasmDevice implements Device<Allocation> {
     const dispatcher = new Dispatcher(host, shared ? heap.memory : undefined, workers);
     this.parts = { heap, dispatcher };
     this.features = { shared, relaxedSimd };
-    this.target = {
-      ...speaking("wasm"),
-      schedule: "cpu",
-      lanes: LANES,
-      workers,
-      maxGroupSize: 1,
-      localMemoryBytes: 0,
-      f64: true,
-    };
+    this.target = cpuTarget("wasm", LANES, workers);
     abandoned ??= new FinalizationRegistry((orphan) => void orphan.close());
     abandoned.register(this, dispatcher, dispatcher);
   }
@@ -170,10 +163,5 @@ export class WasmDevice implements Device<Allocation> {
   }
 }
 
-function setArgument(header: DataView, slot: number, type: ScalarName, value: ScalarValue): void {
-  const at = ARGUMENTS + slot * SLOT_BYTES;
-  if (type === "f32") header.setFloat32(at, value as number, true);
-  else if (type === "f64") header.setFloat64(at, value as number, true);
-  else if (typeof value === "bigint") header.setBigInt64(at, value, true);
-  else header.setInt32(at, Number(value), true);
-}
+const setArgument = (header: DataView, slot: number, type: ScalarName, value: ScalarValue): void =>
+  setScalar(header, ARGUMENTS + slot * SLOT_BYTES, type, value);

@@ -1,49 +1,56 @@
-// The OpenCL C for one kernel: its parameters, statements and control flow.
-
+// The statements and control flow of one kernel, in any dialect of C.
 import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { bug } from "../../errors.js";
 import type { Atom, Block, Buffer, Stmt, StmtOf, Var } from "../../ir/nodes.js";
-import { buffersOf } from "../../ir/walk.js";
+import { buffersOf, containsKind, walk } from "../../ir/walk.js";
 import { asWhileLoop } from "../while.js";
-import { laneOperation, operation } from "./expressions.js";
-import type { Helpers } from "./helpers.js";
-import { atomic, load, store, storePacked, type Access } from "./memory.js";
-import { elementName, literal, typeName } from "./types.js";
+import type { Dialect } from "./dialect.js";
 
-const BUILTINS = { groupId: "get_group_id(0)", groupCount: "get_num_groups(0)", localId: "get_local_id(0)" };
-const BARRIER = "barrier(CLK_LOCAL_MEM_FENCE);";
-
-/** The kernel takes its buffers and then its scalars. */
-export function printKernel(kernel: Kernel, helpers: Helpers): string {
-  return new KernelPrinter(helpers).print(kernel);
+export function printKernel(kernel: Kernel, dialect: Dialect): string {
+  return new KernelPrinter(kernel, dialect).print();
 }
 
 class KernelPrinter {
   private readonly lines: string[] = [];
   private readonly names: Map<Var | Buffer, string> = new Map();
+  /** What the kernel reads. A compiler would warn of the rest. */
+  private readonly used: Set<Atom | Buffer> = new Set();
   private counter: number = 0;
   private indent: string = "";
   /** The label after the open guard. */
   private exit: string = "";
 
-  constructor(private readonly helpers: Helpers) {}
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly dialect: Dialect,
+  ) {
+    walk(kernel.body.stmts, ({ kind, args, buffers, blocks }) => {
+      const read = kind === "store" && buffers[0].space === "register" ? [] : buffers;
+      for (const thing of [...args, ...read, ...blocks.flatMap(({ results }) => results)])
+        this.used.add(thing);
+    });
+  }
 
-  print({ name, buffers, scalars, groupSize, body }: Kernel): string {
-    const parameters = [
-      ...buffers.map(({ buffer, written }) => {
-        const pointer = `__global ${written ? "" : "const "}${elementName(buffer.type)} *restrict`;
-        return `${pointer} ${this.christen(buffer, written ? "out" : "in")}`;
-      }),
-      ...scalars.map((scalar) => `const ${typeName(scalar)} ${this.christen(scalar, "arg")}`),
+  print(): string {
+    const { buffers, scalars, body } = this.kernel;
+    const names = [
+      ...buffers.map(({ buffer, written }) => this.christen(buffer, written ? "out" : "in")),
+      ...scalars.map((scalar) => this.christen(scalar, "arg")),
     ];
-    this.line(`__kernel __attribute__((reqd_work_group_size(${groupSize}, 1, 1)))`);
-    this.line(`void ${name}(${parameters.map((parameter) => `\n    ${parameter}`).join(",") || "void"}) {`);
     this.indented(() => {
+      this.excuse([...buffers.map(({ buffer }) => buffer), ...scalars]);
       for (const buffer of buffersOf(body.stmts)) this.declareBuffer(buffer);
       this.block(body, []);
     });
-    this.line("}\n");
-    return this.lines.join("\n");
+    return this.dialect.define(this.kernel, names, this.lines);
+  }
+
+  private excuse(things: readonly (Var | Buffer)[]): void {
+    for (const thing of things) if (!this.used.has(thing)) this.line(`(void)${this.text(thing)};`);
+  }
+
+  private get groups(): NonNullable<Dialect["groups"]> {
+    return this.dialect.groups ?? bug("a kernel needs groups, which its language lacks");
   }
 
   private line(text: string): void {
@@ -67,26 +74,30 @@ class KernelPrinter {
   }
 
   private text(thing: Atom | Buffer): string {
-    if ("kind" in thing && thing.kind === "const") return literal(thing);
+    if ("kind" in thing && thing.kind === "const") return this.dialect.literal(thing);
     return this.names.get(thing) ?? bug("a kernel uses a value that it was not given");
   }
 
   private declareBuffer(buffer: Buffer): void {
-    const element = elementName(buffer.type);
+    const element = this.dialect.elementName(buffer.type);
     if (buffer.space === "local")
-      this.line(`__local ${element} ${this.christen(buffer, "shared")}[${buffer.size}];`);
-    if (buffer.space === "register") this.line(`${element} ${this.christen(buffer, "r")} = 0;`);
+      this.line(`${this.groups.localMemory} ${element} ${this.christen(buffer, "shared")}[${buffer.size}];`);
+    if (buffer.space !== "register") return;
+    this.line(`${element} ${this.christen(buffer, "r")} = 0;`);
+    this.excuse([buffer]);
   }
 
   private define(variable: Var, value: string): void {
-    this.line(`const ${typeName(variable)} ${this.christen(variable)} = ${value};`);
+    this.line(`const ${this.dialect.typeName(variable)} ${this.christen(variable)} = ${value};`);
+    this.excuse([variable]);
   }
 
   private declare(variables: readonly Var[], starts: readonly Atom[] = []): void {
     variables.forEach((variable, k) => {
       const start = starts[k] ? ` = ${this.text(starts[k])}` : "";
-      this.line(`${typeName(variable)} ${this.christen(variable)}${start};`);
+      this.line(`${this.dialect.typeName(variable)} ${this.christen(variable)}${start};`);
     });
+    this.excuse(variables);
   }
 
   /** Prints the statements, then gives the results to the named variables, all at once. */
@@ -97,7 +108,7 @@ class KernelPrinter {
       const overwrittenAt = targets.indexOf(text);
       if (overwrittenAt < 0 || overwrittenAt >= k) return text;
       const saved = this.fresh("old");
-      this.line(`const ${typeName(result)} ${saved} = ${text};`);
+      this.line(`const ${this.dialect.typeName(result)} ${saved} = ${text};`);
       return saved;
     });
     targets.forEach((target, k) => target !== values[k] && this.line(`${target} = ${values[k]};`));
@@ -112,33 +123,28 @@ class KernelPrinter {
   }
 
   private statement(stmt: Stmt): void {
-    const { helpers } = this;
     const operands = stmt.args.map((arg) => this.text(arg));
-    const access = (): Access => ({ name: this.text(stmt.buffers[0]), operands, helpers });
+    const buffer = stmt.buffers.length > 0 ? this.text(stmt.buffers[0]) : "";
     const [result] = stmt.out;
     switch (stmt.kind) {
       case "prim":
-        return this.define(result, operation(stmt, operands, helpers));
       case "lanes":
-        return this.define(result, laneOperation(stmt, operands, helpers));
       case "builtin":
-        return this.define(result, BUILTINS[stmt.name]);
       case "load":
-        return this.define(result, load(stmt, access()));
+        return this.define(result, this.dialect.expression(stmt, operands, buffer));
       case "store":
-        return this.line(store(stmt, access()));
       case "storePacked":
-        return this.line(storePacked(stmt, access()));
+        return this.line(`${this.dialect.expression(stmt, operands, buffer)};`);
       case "atomic":
-        this.define(result, atomic(stmt, access()));
+        this.define(result, this.dialect.expression(stmt, operands, buffer));
         if (stmt.op === "compareExchange") this.define(stmt.out[1], `${this.text(result)} == ${operands[1]}`);
         return;
       case "barrier":
-        return this.line(BARRIER);
+        return this.line(this.groups.barrier);
       case "loadUniform":
-        this.line(BARRIER);
-        this.define(result, `${access().name}[0]`);
-        return this.line(BARRIER);
+        this.line(this.groups.barrier);
+        this.define(result, `${buffer}[0]`);
+        return this.line(this.groups.barrier);
       case "if":
         return this.branch(stmt);
       case "loop":
@@ -150,7 +156,7 @@ class KernelPrinter {
       case "abort":
         return this.line(`goto ${this.exit};`);
       default:
-        return bug(`a ${stmt.kind} statement reached the OpenCL emitter`);
+        return bug(`a ${stmt.kind} statement reached the C emitter`);
     }
   }
 
@@ -167,7 +173,7 @@ class KernelPrinter {
 
   private loop({ args: [count, ...start], blocks: [body], out }: StmtOf<"loop">): void {
     this.declare(out, start);
-    const index = this.christen(body.params[0], "i");
+    const index = this.christen(body.params[0], "k");
     this.line(`for (int ${index} = 0; ${index} < ${this.text(count)}; ${index}++) {`);
     this.nested(body, out);
     this.line("}");
@@ -192,6 +198,6 @@ class KernelPrinter {
     this.line("{");
     this.nested(body, out);
     this.line("}");
-    this.line(`${this.exit}:;`);
+    if (containsKind(body.stmts, "abort")) this.line(`${this.exit}:;`);
   }
 }

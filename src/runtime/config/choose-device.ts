@@ -3,8 +3,9 @@
 import type { Candidate, Description, Device } from "../../devices/device.js";
 import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
 import type { Backend, DeviceInfo } from "../api.js";
-import { checkBackend, type Settings } from "./settings.js";
+import { logOf } from "./log.js";
 import type { Platform } from "./platform.js";
+import { checkBackend, type Settings } from "./settings.js";
 
 export interface Choice {
   readonly info: DeviceInfo;
@@ -17,7 +18,9 @@ interface Found extends DeviceInfo {
   readonly candidate?: Candidate;
 }
 
-const BACKENDS: readonly Backend[] = ["opencl", "webgpu", "cpu", "reference"];
+const BACKENDS: readonly Backend[] = ["opencl", "webgpu", "native", "cpu", "reference"];
+/** `auto` never starts a compiler. */
+const UNASKED: readonly Backend[] = BACKENDS.filter((backend) => backend !== "native");
 const REFERENCE: Description = { platform: "JavaScript", device: "reference interpreter", kind: "cpu" };
 
 /** What `auto` tries, in order. */
@@ -64,12 +67,14 @@ function matching<T>(items: readonly T[], nameOf: (item: T) => string, pattern: 
 /** Why the settings rule a backend out, if they do. */
 function misfit(backend: Backend, settings: Settings): string | undefined {
   const isOpenCL = backend === "opencl";
-  if (!isOpenCL && settings.buildOptions.length > 0) return "Build options are only for the opencl backend.";
+  const isC = isOpenCL || backend === "native";
+  if (!isC && settings.buildOptions.length > 0)
+    return "Build options are only for the opencl backend and the native one.";
   if (!isOpenCL && (settings.dumpBinaryTo || settings.loadBinaryFrom)) {
     return "Only the opencl backend has binaries to dump or load.";
   }
-  if (settings.loadProgramFrom && !isOpenCL && backend !== "webgpu") {
-    return "Only the opencl and webgpu backends can load a program's source.";
+  if (settings.loadProgramFrom && !isC && backend !== "webgpu") {
+    return "Only the native, opencl and webgpu backends can load a program's source.";
   }
   return undefined;
 }
@@ -156,13 +161,20 @@ class Chooser {
   }
 
   private async open({ backend, device, candidate }: Found): Promise<Device | undefined> {
-    const { requires, schedule, numThreads, profiling, buildOptions } = this.settings;
+    const { requires, schedule, numThreads, profiling, buildOptions, cacheDir } = this.settings;
     const reason = misfit(backend, this.settings);
     if (reason) throw new DeviceError(reason);
     if (candidate && requires.includes("f64") && !candidate.f64) {
       throw new DeviceError(`"${device}" lacks f64, which the config requires.`);
     }
-    return candidate?.open({ schedule, numThreads, profiling, buildOptions });
+    return candidate?.open({
+      schedule,
+      numThreads,
+      profiling,
+      buildOptions,
+      cacheDir,
+      log: logOf(this.settings),
+    });
   }
 
   private pass(backend: Backend, reason: string): void {
@@ -209,9 +221,9 @@ export async function chooseDevice(platform: Platform, settings: Settings): Prom
     return new Chooser(platform, settings).adopt(shared, settings.commandQueue ?? settings.gpuDevice);
 
   // A variable meant for a driver's devices must not break the backends that have only one.
-  const hasOneDevice = backend === "cpu" || backend === "reference";
+  const hasOneDevice = backend === "native" || backend === "cpu" || backend === "reference";
   const device = settings.device || (hasOneDevice ? "" : (platform.variable("KENAZ_DEVICE") ?? ""));
   const chooser = new Chooser(platform, { ...settings, backend, device });
   if (backend !== "auto") return chooser.named([backend]);
-  return device || settings.platform ? chooser.named(BACKENDS) : chooser.best();
+  return device || settings.platform ? chooser.named(UNASKED) : chooser.best();
 }

@@ -46,7 +46,7 @@ function oneOf<T extends string>(...names: T[]): Rule<T> {
 }
 
 const RULES: { readonly [K in keyof Options]: Rule<Options[K]> } = {
-  backend: oneOf("auto", "opencl", "webgpu", "cpu", "reference"),
+  backend: oneOf("auto", "opencl", "webgpu", "native", "cpu", "reference"),
   schedule: oneOf("auto", "gpu", "cpu"),
   requires: {
     initial: [],

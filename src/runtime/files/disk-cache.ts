@@ -1,10 +1,13 @@
 import { readFile } from "node:fs/promises";
-import { join } from "node:path";
-import { messageOf } from "../../errors.js";
+import { dirname, join } from "node:path";
 import type { Module } from "../../devices/device.js";
+import { messageOf } from "../../errors.js";
 import type { Log } from "../config/log.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
-import { digest, replaceFile } from "./disk.js";
+import { digest, replaceFile, trimFolder } from "./disk.js";
+
+/** Past this, the oldest binaries go. */
+const MOST_BYTES = 512 * 2 ** 20;
 
 /** One program's place in the folder of binaries. Trouble with the folder costs a build, and never a call. */
 export class DiskCache {
@@ -28,10 +31,27 @@ export class DiskCache {
     return binary;
   }
 
-  async store(module: Module): Promise<void> {
+  /** For a binary that no context has built. */
+  static async through(
+    this: void,
+    folder: string,
+    identity: unknown,
+    build: () => Promise<Uint8Array>,
+  ): Promise<Uint8Array> {
+    const cache = new DiskCache(folder, identity, undefined);
+    const kept = await cache.load();
+    if (kept) return kept;
+    const binary = await build();
+    await cache.store({ binary: async () => binary });
+    return binary;
+  }
+
+  async store(module: Pick<Module, "binary">): Promise<void> {
     try {
       const binary = await module.binary?.();
       if (binary) await replaceFile(this.path, packBinaries([[this.key, binary]]));
+      // One key in sixteen starts so.
+      if (this.key.startsWith("0")) await trimFolder(dirname(this.path), /^[0-9a-f]{64}\.bin$/, MOST_BYTES);
     } catch (error) {
       this.log?.(`The cache could not be written: ${messageOf(error)}`);
     }

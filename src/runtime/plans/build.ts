@@ -42,9 +42,10 @@ function* buildCached(
   { device, settings, DiskCache, activity, log }: Environment,
   request: BuildRequest,
 ): Task<Module> {
+  const folder = device.cacheFolder ?? settings.cacheDir;
   const cache =
-    settings.cacheDir && DiskCache && device.target.slowBuilds
-      ? new DiskCache(settings.cacheDir, [device.identity, settings.buildOptions, request.source], log)
+    folder && DiskCache && device.target.slowBuilds
+      ? new DiskCache(folder, [device.identity, settings.buildOptions, request.source], log)
       : undefined;
   const binary = yield* wait(cache?.load());
   if (binary) {

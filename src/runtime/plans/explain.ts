@@ -11,6 +11,7 @@ import { compileOffline, typicalTarget } from "./offline.js";
 
 const LANGUAGES: Readonly<Record<Language, string>> = {
   wasm: "WebAssembly",
+  c: "C",
   opencl: "OpenCL C",
   wgsl: "WGSL",
 };
@@ -90,6 +91,9 @@ export function explain(...args: [entry: unknown, config?: Config]): string {
   const settings = settingsOf(config);
   const { backend, schedule } = settings;
   const isOpenCL = backend === "opencl" || (backend === "auto" && schedule === "gpu");
-  const target = typicalTarget(isOpenCL ? "opencl" : backend === "webgpu" ? "wgsl" : "wasm", settings);
+  const target = typicalTarget(
+    isOpenCL ? "opencl" : backend === "webgpu" ? "wgsl" : backend === "native" ? "c" : "wasm",
+    settings,
+  );
   return describePlan(compileOffline(entry, target, settings).plan, target);
 }

@@ -1,4 +1,4 @@
-import { printOpenCL } from "../../emit/c/index.js";
+import { printOpenCL } from "../../emit/c/opencl/index.js";
 import { printWgsl } from "../../emit/wgsl/index.js";
 import type { Config } from "../api.js";
 import { settingsOf } from "../config/settings.js";

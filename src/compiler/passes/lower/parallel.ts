@@ -186,8 +186,13 @@ export class ParLowering {
     const targets = sink.out.map((handle) => this.arrayOf(handle));
     const bins = scalarsOf(b, targets[0]).length;
 
+    // Rows have each been given a place of their own already.
+    const contested = values.every(({ rank }) => rank === 0);
     const put = (buffers: readonly Buffer[], at: Atom, scalars: readonly Atom[]): void => {
-      if (sink.kind === "place") return buffers.forEach((buffer, k) => b.store(buffer, at, scalars[k]));
+      if (sink.kind === "place")
+        return buffers.forEach((buffer, k) =>
+          b.add({ kind: "store", args: [at, scalars[k]], buffers: [buffer], offset: 0, contested }),
+        );
       const blocks = [l.block(operator, { kind: "operator" })];
       b.add({ kind: "accumulate", args: [ZERO, bins, at, ...neutral, ...scalars], buffers, blocks });
     };

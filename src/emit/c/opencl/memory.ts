@@ -1,9 +1,10 @@
 // The OpenCL C for loads, stores and atomics.
 
-import type { AtomicOp, Buffer, StmtOf } from "../../ir/nodes.js";
+import type { AtomicOp, Buffer, StmtOf } from "../../../ir/nodes.js";
+import type { Shape } from "../dialect.js";
 import { convert } from "./expressions.js";
 import type { Helpers } from "./helpers.js";
-import { elementName, elementType, type Shape } from "./types.js";
+import { elementName, elementType } from "./types.js";
 
 /** The text of a statement's buffer, and of its arguments. */
 export interface Access {
@@ -49,11 +50,11 @@ export function store({ buffers: [buffer], args, offset }: StmtOf<"store">, acce
   const { lanes } = args[1];
   const kind = [buffer.type, lanes, spaceOf(buffer)] as const;
   const value = convert(operands[1], args[1], inMemory(buffer, lanes));
-  if (lanes === 1) return `${element(buffer, access, offset)} = ${value};`;
+  if (lanes === 1) return `${element(buffer, access, offset)} = ${value}`;
   if (args[0].lanes === 1)
-    return `${helpers.store(...kind)}(${moved(`${name} + ${operands[0]}`, offset)}, ${value});`;
+    return `${helpers.store(...kind)}(${moved(`${name} + ${operands[0]}`, offset)}, ${value})`;
   const chosen = args.length > 2 ? `${helpers.bits(lanes)}(${operands[2]})` : "0xffff";
-  return `${helpers.scatter(...kind)}(${moved(name, offset)}, ${operands[0]}, ${value}, ${chosen});`;
+  return `${helpers.scatter(...kind)}(${moved(name, offset)}, ${operands[0]}, ${value}, ${chosen})`;
 }
 
 export function storePacked({ buffers: [buffer], args }: StmtOf<"storePacked">, access: Access): string {
@@ -61,7 +62,7 @@ export function storePacked({ buffers: [buffer], args }: StmtOf<"storePacked">, 
   const { lanes } = args[2];
   const value = convert(operands[2], args[2], inMemory(buffer, lanes));
   const chosen = `${helpers.bits(lanes)}(${operands[1]})`;
-  return `${helpers.pack(buffer.type, lanes, spaceOf(buffer))}(${name} + ${operands[0]}, ${value}, ${chosen});`;
+  return `${helpers.pack(buffer.type, lanes, spaceOf(buffer))}(${name} + ${operands[0]}, ${value}, ${chosen})`;
 }
 
 /** Gives the old value. */

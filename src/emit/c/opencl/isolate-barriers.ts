@@ -9,11 +9,11 @@
 //
 // With a barrier on each side of every edge of such a branch or loop, all other branches join between two barriers.
 
-import type { Kernel } from "../../compiler/kernel/kernel.js";
-import { statement } from "../../ir/builder.js";
-import { blockOf } from "../../ir/edit.js";
-import { varLike, zeroLike, type Block, type Stmt } from "../../ir/nodes.js";
-import { containsKind } from "../../ir/walk.js";
+import type { Kernel } from "../../../compiler/kernel/kernel.js";
+import { statement } from "../../../ir/builder.js";
+import { blockOf } from "../../../ir/edit.js";
+import { varLike, zeroLike, type Block, type Stmt } from "../../../ir/nodes.js";
+import { containsKind } from "../../../ir/walk.js";
 
 const BARRIER = statement({ kind: "barrier" });
 

@@ -1,12 +1,9 @@
 // Types and constants in OpenCL C. A vector of bools is a vector of ints, each 0 or -1.
 
-import type { Const } from "../../ir/nodes.js";
-import { BYTES, type ScalarName } from "../../ir/scalars.js";
-
-export interface Shape {
-  readonly type: ScalarName;
-  readonly lanes: number;
-}
+import type { Const } from "../../../ir/nodes.js";
+import { BYTES, type ScalarName } from "../../../ir/scalars.js";
+import { decimal } from "../decimal.js";
+import type { Shape } from "../dialect.js";
 
 const NAMES: Readonly<Record<ScalarName, string>> = {
   i8: "char",
@@ -37,19 +34,6 @@ export const lane = (vector: string, index: number): string => `${vector}.s${ind
 
 export const eachLane = (lanes: number, text: (index: number) => string): string[] =>
   Array.from({ length: lanes }, (_, index) => text(index));
-
-/** The fewest digits that give the value back. */
-function decimal(value: number, type: "f32" | "f64"): string {
-  let shortest = value;
-  for (let digits = 9; type === "f32" && digits > 0; digits--) {
-    const rounded = Number(value.toPrecision(digits));
-    // A double that lies half-way between two floats could have come from either side.
-    const [below, above] = [1 - 2 ** -50, 1 + 2 ** -50].map((nudge) => Math.fround(rounded * nudge));
-    if (below === value && above === value) shortest = rounded;
-  }
-  const text = Object.is(value, -0) ? "-0" : String(shortest);
-  return `${text}${/[.e]/.test(text) ? "" : ".0"}${type === "f32" ? "f" : ""}`;
-}
 
 function scalarLiteral({ type, value }: Const): string {
   switch (type) {

@@ -1,8 +1,9 @@
 // Small functions for the vector operations that OpenCL C lacks, or that drivers compile badly. Each has a
 // portable body, and may have a faster one for x86.
 
-import { BYTES, isFloat, type ScalarName } from "../../ir/scalars.js";
-import { eachLane, elementName, elementType, isWide, lane, typeName, type Shape } from "./types.js";
+import { BYTES, isFloat, type ScalarName } from "../../../ir/scalars.js";
+import type { Shape } from "../dialect.js";
+import { eachLane, elementName, elementType, isWide, lane, typeName } from "./types.js";
 
 const X86 = "defined(__clang__) && defined(__x86_64__)";
 const AVX512 = "defined(__clang__) && defined(__AVX512F__)";

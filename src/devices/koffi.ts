@@ -1,6 +1,6 @@
 // The package through which JavaScript calls C.
 
-import { importPackage } from "../optional-package.js";
+import { importPackage } from "./optional-package.js";
 
 export interface Library {
   func(prototype: string): unknown;
@@ -19,8 +19,8 @@ export interface Koffi {
 /** A driver's compiler runs on the stack of its caller, and expects that of an ordinary thread. */
 const STACK_BYTES = 8 << 20;
 
-export async function importKoffi(): Promise<Koffi> {
-  return ((await importPackage("koffi", "OpenCL")) as { default: Koffi }).default;
+export async function importKoffi(user: string): Promise<Koffi> {
+  return ((await importPackage("koffi", user)) as { default: Koffi }).default;
 }
 
 /** Whether calls on other threads have a deep stack. The settings are fixed once anyone loads a library. */

@@ -1,11 +1,12 @@
 // The OpenCL C for operations on values. Operands are names or literals.
 
-import type { Atom, StmtOf } from "../../ir/nodes.js";
-import type { Op } from "../../ir/ops.js";
-import { isFloat, isSigned } from "../../ir/scalars.js";
-import { INFIX } from "../infix.js";
+import type { Atom, StmtOf } from "../../../ir/nodes.js";
+import type { Op } from "../../../ir/ops.js";
+import { isFloat, isSigned } from "../../../ir/scalars.js";
+import { INFIX } from "../../infix.js";
+import type { Shape } from "../dialect.js";
 import type { Helpers } from "./helpers.js";
-import { isWide, lane, typeName, unsignedLike, type Shape } from "./types.js";
+import { isWide, lane, typeName, unsignedLike } from "./types.js";
 
 /** Signed overflow is undefined in C, so these run on unsigned values. */
 const WRAPPING: ReadonlySet<Op> = new Set<Op>(["add", "sub", "mul", "neg", "shl"]);

@@ -1,0 +1,196 @@
+// The native backend's device. Nothing is queued: an operation is over when it returns or its promise settles.
+
+import { totalmem } from "node:os";
+import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { cpuTarget, type Target } from "../../compiler/target.js";
+import { printC } from "../../emit/c/native/index.js";
+import { DeviceError, OutOfMemoryError } from "../../errors.js";
+import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Memory, Module } from "../device.js";
+import { setScalar } from "../set-scalar.js";
+import type { Bridge, Pointer } from "./bridge.js";
+import { buildLibrary, loadLibrary } from "./libraries.js";
+import type { Processor } from "./processor.js";
+import type { Toolchain } from "./toolchain.js";
+
+/** The calling thread computes for this long between turns of the event loop. */
+const SLICE_MS = 8;
+/** Each wait off the event loop is this short, so that none holds up the end of the process. */
+const WAIT_MS = 50;
+/** A group of more operations, or of a kernel that has shown itself slow, is left to other threads. */
+const LONG_GROUP_WORK = 100_000_000;
+const LONG_GROUP_MS = 50;
+const SLOT_BYTES = 8;
+
+interface NativeMemory extends Memory {
+  readonly address: Pointer;
+}
+
+interface NativeKernel extends Built {
+  readonly address: Pointer;
+  /** Room for a `kernel_argument` each. */
+  readonly args: DataView;
+  readonly argBytes: Uint8Array;
+  longWork: number;
+}
+
+/** What must be given back, also if the device is dropped without being closed. */
+interface Holdings {
+  readonly bridge: Bridge;
+  readonly handle: Pointer;
+  readonly memories: Set<Pointer>;
+  readonly libraries: Set<Pointer>;
+}
+
+function giveBack({ bridge, handle, memories, libraries }: Holdings): void {
+  bridge.free(handle);
+  for (const memory of memories) bridge.release(memory);
+  for (const library of libraries) bridge.close(library);
+  memories.clear();
+  libraries.clear();
+}
+
+const abandoned = new FinalizationRegistry(giveBack);
+
+export interface NativeSystem {
+  readonly toolchain: Toolchain;
+  readonly processor: Processor;
+  readonly bridge: Bridge;
+  readonly cacheFolder: string | undefined;
+}
+
+export class NativeDevice implements Device<NativeMemory> {
+  readonly target: Target;
+  readonly identity: string;
+  readonly maxAllocation: number = totalmem();
+  readonly cacheFolder: string;
+  private holdings: Holdings | undefined;
+  private spentMs: number = 0;
+
+  constructor(
+    private readonly system: NativeSystem,
+    threads: number,
+    private readonly buildOptions: readonly string[],
+  ) {
+    const { bridge, processor, toolchain } = system;
+    this.target = cpuTarget("c", processor.lanes, threads);
+    this.identity = `${toolchain.identity} ${processor.identity}`;
+    this.cacheFolder = system.cacheFolder ?? "";
+    const handle = bridge.create(threads);
+    if (!handle)
+      throw new OutOfMemoryError("Out of memory: there is no room for the native backend's threads.");
+    this.holdings = { bridge, handle, memories: new Set(), libraries: new Set() };
+    abandoned.register(this, this.holdings, this);
+  }
+
+  allocate(bytes: number): NativeMemory {
+    const { bridge, memories } = this.open;
+    const address = bytes <= this.maxAllocation && bridge.allocate(bytes);
+    if (!address)
+      throw new OutOfMemoryError(
+        `Out of memory: this machine, of ${this.maxAllocation} bytes, has no room for ${bytes} more.`,
+      );
+    memories.add(address);
+    return { bytes, address };
+  }
+
+  release({ address }: NativeMemory): void {
+    if (this.holdings?.memories.delete(address)) this.holdings.bridge.release(address);
+  }
+
+  write(memory: NativeMemory, data: Uint8Array): void {
+    const { bridge, handle } = this.open;
+    bridge.copy(handle, memory.address, data, data.byteLength);
+  }
+
+  read(memory: NativeMemory, byteOffset: number, into: Uint8Array): void {
+    const { bridge, handle } = this.open;
+    bridge.copy(handle, into, memory.address + BigInt(byteOffset), into.byteLength);
+  }
+
+  copy(to: NativeMemory, from: NativeMemory, bytes: number): void {
+    const { bridge, handle } = this.open;
+    bridge.copy(handle, to.address, from.address, bytes);
+  }
+
+  map(memory: NativeMemory, bytes: number): Mapping {
+    return {
+      data: new Uint8Array(this.open.bridge.koffi.view(memory.address, bytes)),
+      unmap: () => undefined,
+    };
+  }
+
+  print(kernels: readonly Kernel[]): string {
+    return printC(kernels, this.target.lanes);
+  }
+
+  async build(request: BuildRequest): Promise<Module> {
+    const { toolchain, cacheFolder } = this.system;
+    const binary =
+      request.binary ?? (await buildLibrary(toolchain, request.source, this.buildOptions, cacheFolder));
+    const { bridge, libraries } = this.open;
+    const library = loadLibrary(binary, bridge.open, cacheFolder);
+    if (!library) throw new DeviceError(`The kernels could not be loaded: ${bridge.loadError()}`);
+    libraries.add(library);
+    const kernels = request.kernels.map((kernel): NativeKernel => {
+      const address = bridge.find(library, kernel.name);
+      if (!address) throw new DeviceError(`The program has no function named ${kernel.name}.`);
+      const argBytes = new Uint8Array(SLOT_BYTES * (kernel.buffers.length + kernel.scalars.length + 1));
+      return { kernel, address, argBytes, args: new DataView(argBytes.buffer), longWork: LONG_GROUP_WORK };
+    });
+    const release = (): void => void (libraries.delete(library) && bridge.close(library));
+    return { kernels, binary: async () => binary, release };
+  }
+
+  launch({ built, groups, work, scalars, buffers, timed }: Launch<NativeMemory>): Awaitable<void> {
+    const { bridge, handle } = this.open;
+    const native = built as NativeKernel;
+    const { kernel, args } = native;
+    for (let k = 0; k < buffers.length; k++) args.setBigUint64(k * SLOT_BYTES, buffers[k].address, true);
+    for (let k = 0; k < scalars.length; k++)
+      setScalar(args, (buffers.length + k) * SLOT_BYTES, kernel.scalars[k].type, scalars[k]);
+    const brief = work / groups < native.longWork;
+    const start = performance.now();
+    const count = buffers.length + scalars.length;
+    const outcome = bridge.launch(
+      handle,
+      native.address,
+      native.argBytes,
+      count,
+      groups,
+      work,
+      brief,
+      SLICE_MS,
+    );
+    if (outcome < 0) throw new OutOfMemoryError("Out of memory: there is no room for a kernel's arguments.");
+    const elapsed = performance.now() - start;
+    if (brief && elapsed > LONG_GROUP_MS) native.longWork = work / groups;
+    if (outcome === 0) return this.finish().then(() => timed?.(1000 * (performance.now() - start)));
+    if (!brief) native.longWork = LONG_GROUP_WORK;
+    timed?.(1000 * elapsed);
+    if ((this.spentMs += elapsed) < SLICE_MS) return undefined;
+    this.spentMs = 0;
+    return new Promise((resolve) => setImmediate(resolve));
+  }
+
+  flush(): void {}
+
+  sync(): void {}
+
+  async close(): Promise<void> {
+    if (!this.holdings) return;
+    abandoned.unregister(this);
+    giveBack(this.holdings);
+    this.holdings = undefined;
+  }
+
+  private async finish(): Promise<void> {
+    const { bridge, handle } = this.open;
+    while (!(await bridge.wait(handle, WAIT_MS))) continue;
+    this.spentMs = 0;
+  }
+
+  private get open(): Holdings {
+    if (!this.holdings) throw new DeviceError("The native backend's device is closed.");
+    return this.holdings;
+  }
+}
