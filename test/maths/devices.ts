@@ -6,6 +6,8 @@ import { driver as opencl } from "../../src/devices/opencl/index.js";
 import { driver as wasm } from "../../src/devices/wasm/node.js";
 import { driver as webgpu } from "../../src/devices/webgpu/node.js";
 import { open } from "../opencl/kernels.js";
+import { nativeDriver } from "../../src/devices/native/index.js";
+import { DiskCache } from "../../src/runtime/files/disk-cache.js";
 import { compiledBackends } from "../support/backends.js";
 
 export interface Subject {
@@ -17,7 +19,7 @@ export interface Subject {
 export const subjects: Subject[] = [];
 
 for (const { name, backend, schedule } of compiledBackends.filter(({ name }) => name !== "webgpu-limits")) {
-  const driver = backend === "cpu" ? wasm : backend === "opencl" ? opencl : webgpu;
+  const driver = { cpu: wasm, native: nativeDriver(DiskCache.through), opencl, webgpu }[backend as "cpu"];
   const device = await open(driver, { schedule });
   afterAll(() => device.close());
   for (const lanes of new Set([device.target.lanes, 1]))

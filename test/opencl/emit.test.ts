@@ -23,7 +23,7 @@ const TARGET: Target = {
 };
 
 describe("the text", () => {
-  const [n, a] = [newVar("k32"), newVar("f32")];
+  const [n, a] = [newVar("i32"), newVar("f32")];
   const textOf = (write: (b: Builder) => void) => printOpenCL([kernelOf(TARGET, write, { scalars: [n, a] })]);
   const saxpy = () =>
     textOf((b) => {
@@ -53,11 +53,11 @@ describe("the text", () => {
   });
 
   test("divides by a constant with no division, and by a uniform value with one, outside the loop", () => {
-    const data = newBuffer("k32");
+    const data = newBuffer("i32");
     const dividing = (uniform: boolean) =>
       textOf((b) =>
         b.each(n, (i) => {
-          const divisor = uniform ? b.lanes("splat", "k32", 16, [n]) : 7;
+          const divisor = uniform ? b.lanes("splat", "i32", 16, [n]) : 7;
           b.store(data, i, b.op("div", b.load(data, i, 16), divisor));
         }),
       ).match(/ [/%] |for \(/g);
@@ -66,7 +66,7 @@ describe("the text", () => {
   });
 
   test("keeps a division inside the branch that makes it safe", () => {
-    const data = newBuffer("k32");
+    const data = newBuffer("i32");
     const text = textOf((b) =>
       b.each(9, (i) => b.when(b.op("lt", 0, n), () => b.store(data, i, b.op("quot", 100, n)))),
     );

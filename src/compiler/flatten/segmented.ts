@@ -198,13 +198,13 @@ export class Segmented {
   private inPieces(pieces: Pieces, copies: readonly HistogramCopies[], columnPieces?: Atom): void {
     const { l, schedule, segment } = this;
     const running = this.sinks.filter(isRunning).map((sink) => new Partials(l, sink, pieces.total));
-    const results = [...new Set(sinksByResult(segment.inner))].map(
-      (sink) => new Partials(l, sink, pieces.total),
-    );
-
+    const resulting = [...new Set(sinksByResult(segment.inner))];
+    // If all that the rows give is how many they keep, the totals tell, and the postlude need not wait for the pieces.
+    const early = resulting.length > 0 && resulting.every((sink) => this.unallocated.includes(sink));
+    const results = early ? [] : resulting.map((sink) => new Partials(l, sink, pieces.total));
     const exact = this.isWorthCounting();
-    if (running.length > 0) this.launchTotals(pieces, running, exact);
-    const limits = this.allocatePacked(pieces, running, exact);
+    if (running.length > 0) this.launchTotals(pieces, running, early ? TRUE : exact);
+    const limits = this.allocatePacked(pieces, running, exact, early);
 
     const runPiece = (task: Atom, r: Tidier, piece: Piece = pieces.enter(task, r)): void => {
       const started = this.started(r, piece, task, running, limits);
@@ -234,7 +234,8 @@ export class Segmented {
     }
 
     for (const copy of copies) this.launchMerge(pieces, copy);
-    if (segment.postlude.length > 0) this.launchPostlude(pieces, results, columnPieces !== undefined);
+    if (segment.postlude.length > 0 && !early)
+      this.launchPostlude(pieces, results, columnPieces !== undefined);
   }
 
   /** Whether room for every element of a filter is so much that the host should wait to see how many it keeps. */
@@ -247,22 +248,41 @@ export class Segmented {
     return b.op("lt", b.op("min", l.spareBytes(), schedule.batchBytes / 16), bytes);
   }
 
-  /** Gives the number of elements that each `pack` now has room for. */
-  private allocatePacked(pieces: Pieces, running: readonly Partials[], exact: Atom): Map<Stmt, Atom> {
+  /** Gives the number of elements that each `pack` now has room for. If `early`, it runs the postlude too. */
+  private allocatePacked(
+    pieces: Pieces,
+    running: readonly Partials[],
+    exact: Atom,
+    early: boolean,
+  ): Map<Stmt, Atom> {
     const { l } = this;
     const { b } = l;
     const counted = running.filter(({ sink }) => this.unallocated.includes(sink));
     if (counted.length === 0) return new Map();
-    const count = (): Atom[] => {
+    const { inner, postlude } = this.segment;
+    const count = (): Buffer[] => {
       const cells = counted.map(() => l.newCell(pieces.total));
-      const sum = l.loose(int(1), (_, r) =>
-        totalsOver(l, r, counted, int(0), pieces.total).forEach(([kept], k) => b.store(cells[k], 0, kept)),
-      );
+      const sum = l.loose(int(1), (_, r) => {
+        const totals = totalsOver(l, r, counted, int(0), pieces.total);
+        totals.forEach(([kept], k) => b.store(cells[k], 0, kept));
+        if (!early) return;
+        counted.forEach(({ sink }, k) => r.bind(sink.out, totals[k]));
+        r.bind(inner.out, r.atoms(inner.blocks[0].results));
+        r.stmts(postlude);
+      });
       this.schedule.tasks(sum, this.step("count", "how many elements are kept"));
-      return cells.map((cell) => b.load(cell, 0));
+      return cells;
     };
-    const sizes = b.if(exact, count, () => counted.map(() => this.segment.inner.args[0]));
-    counted.forEach(({ sink }, k) => sink.buffers.forEach((buffer) => b.alloc(buffer, sizes[k])));
+    const allocated = (sizes: readonly Atom[]): readonly Atom[] => {
+      counted.forEach(({ sink }, k) => sink.buffers.forEach((buffer) => b.alloc(buffer, sizes[k])));
+      return sizes;
+    };
+    const cells = early ? count() : undefined;
+    const sizes = b.if(
+      exact,
+      () => allocated((cells ?? count()).map((cell) => b.load(cell, 0))),
+      () => allocated(counted.map(() => inner.args[0])),
+    );
     return new Map(counted.map(({ sink }, k) => [sink, sizes[k]]));
   }
 
