@@ -19,8 +19,10 @@ export interface Capabilities {
   readonly atomicLoad: boolean;
   /** Whether its compilers unroll loops, and join the accesses of neighbouring threads. */
   readonly optimisingCompiler: boolean;
-  /** Whether a build takes long however little it holds. Then kernels are built together, and kept on disk. */
+  /** Whether a build takes long enough for its binary to be kept on disk. */
   readonly slowBuilds: boolean;
+  /** Whether a build costs about the same however much it holds. Then the usual versions are built together. */
+  readonly sharedBuilds: boolean;
   /** In one launch. */
   readonly mostGroups: number;
   /** How deep branches may nest, leaving room for the loops around them. */
@@ -41,6 +43,7 @@ const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
     atomicLoad: true,
     optimisingCompiler: false,
     slowBuilds: false,
+    sharedBuilds: false,
     mostGroups: Infinity,
     deepestBranch: Infinity,
   },
@@ -55,6 +58,7 @@ const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
     atomicLoad: true,
     optimisingCompiler: true,
     slowBuilds: true,
+    sharedBuilds: false,
     mostGroups: Infinity,
     deepestBranch: 64,
   },
@@ -69,6 +73,7 @@ const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
     atomicLoad: false,
     optimisingCompiler: true,
     slowBuilds: true,
+    sharedBuilds: true,
     mostGroups: Infinity,
     // Clang allows 256 levels of brackets.
     deepestBranch: 64,
@@ -84,6 +89,7 @@ const CAPABILITIES: Readonly<Record<Language, Capabilities>> = {
     atomicLoad: true,
     optimisingCompiler: false,
     slowBuilds: false,
+    sharedBuilds: false,
     mostGroups: 2 ** 16 - 1,
     // SwiftShader's build time doubles with each level past twenty or so.
     deepestBranch: 12,

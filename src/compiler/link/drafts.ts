@@ -26,8 +26,7 @@ export class Drafter {
 
   private isBuiltApart(stmt: Stmt, branch: number): boolean {
     if (stmt.kind !== "if" || !stmt.version) return false;
-    // An OpenCL build costs a quarter of a second however little it holds, so the usual versions share one.
-    return !this.target.slowBuilds || (stmt.version !== "by size" && branch === 1);
+    return !this.target.sharedBuilds || (stmt.version !== "by size" && branch === 1);
   }
 
   private draft(
