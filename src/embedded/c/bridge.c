@@ -1,4 +1,5 @@
-// What the native backend calls from JavaScript: memory, loading kernels, and launches that leave the event loop free.
+// What the native backend calls from JavaScript: memory, loading kernels, and launches that leave the event
+// loop free.
 
 #include "memory.h"
 #include "pool.h"
@@ -32,7 +33,8 @@ void bridge_release(void *memory) { free_array_memory(memory); }
 enum { COPY_PIECE = 1 << 18 };
 
 static void copy_piece(const kernel_argument *args, int32_t piece, int32_t pieces) {
-  const size_t from = (size_t)piece * COPY_PIECE, bytes = piece + 1 < pieces ? COPY_PIECE : args[2].u64 - from;
+  const size_t from = (size_t)piece * COPY_PIECE,
+               bytes = piece + 1 < pieces ? COPY_PIECE : args[2].u64 - from;
   memcpy((char *)args[0].buffer + from, (const char *)args[1].buffer + from, bytes);
 }
 
@@ -49,8 +51,8 @@ const char *bridge_load_error(void) { return dlerror(); }
 
 static int64_t deadline_in(double milliseconds) { return nanoseconds() + (int64_t)(milliseconds * 1e6); }
 
-// Gives 1 if the launch is over within about `milliseconds`, 0 if it goes on, and -1 if there is no memory to start it.
-// A group cannot be left half done, so this thread runs some only if they are `brief`.
+// Gives 1 if the launch is over within about `milliseconds`, 0 if it goes on, and -1 if there is no memory to
+// start it. A group cannot be left half done, so this thread runs some only if they are `brief`.
 int bridge_launch(struct bridge *bridge, kernel_function *kernel, const kernel_argument *args, int32_t count,
                   int32_t groups, double work, bool brief, double milliseconds) {
   if (brief && groups == 1) {

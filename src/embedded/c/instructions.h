@@ -1,6 +1,6 @@
-// The vector operations that compilers do not find by themselves, as instructions of x86. Each is defined only where
-// the machine has it, and vectors.h has a portable form of the rest. Built-in functions stand in for <immintrin.h>,
-// which would triple the time of a small build.
+// The vector operations that compilers do not find by themselves, as instructions of x86. Each is defined
+// only where the machine has it, and vectors.h has a portable form of the rest. Built-in functions stand in
+// for <immintrin.h>, which would triple the time of a small build.
 
 #ifndef KENAZ_INSTRUCTIONS_H
 #define KENAZ_INSTRUCTIONS_H

@@ -1,7 +1,8 @@
 // Vector types, and moving values between lanes. LANES is 4, 8 or 16, and is right on any machine.
 //
-// f32v is a vector of LANES f32s, and so on. A vector of bools is an i32v of 0 and -1. Compilers do badly with vectors
-// that are wider than a register, so one of 64-bit elements is a struct of two halves, such as f64h.
+// f32v is a vector of LANES f32s, and so on. A vector of bools is an i32v of 0 and -1. Compilers do badly
+// with vectors that are wider than a register, so one of 64-bit elements is a struct of two halves, such as
+// f64h.
 
 #ifndef KENAZ_LANES_H
 #define KENAZ_LANES_H
@@ -85,7 +86,9 @@ NARROW_LANES(f32)
 
 #define WIDE_LANES(T)                                                                                        \
   INLINE T##v splat_##T##v(T x) { return (T##v){{LOW_LANES(JUST_X)}, {LOW_LANES(JUST_X)}}; }                 \
-  INLINE T lane_##T##v(T##v x, int k) { return k < LANES / 2 ? x.lo[k % (LANES / 2)] : x.hi[k % (LANES / 2)]; }
+  INLINE T lane_##T##v(T##v x, int k) {                                                                      \
+    return k < LANES / 2 ? x.lo[k % (LANES / 2)] : x.hi[k % (LANES / 2)];                                    \
+  }
 WIDE_LANES(i64)
 WIDE_LANES(u64)
 WIDE_LANES(f64)

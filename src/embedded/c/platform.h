@@ -20,7 +20,8 @@
 #error "kenaz's code needs a little-endian machine."
 #endif
 
-// A value that is computed twice must be the same twice, so only the generator may fuse a multiply and an add.
+// A value that is computed twice must be the same twice, so only the generator may fuse a multiply and an
+// add.
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
 #else

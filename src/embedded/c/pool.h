@@ -1,7 +1,7 @@
 // The threads that share a launch's groups. Each claims one group at a time, so uneven ones even out.
 //
-// The calling thread is one of them, and the others are started when a launch first needs them. One launch runs at a
-// time. A caller that must not be kept waiting hands its place to one more thread, the deputy.
+// The calling thread is one of them, and the others are started when a launch first needs them. One launch
+// runs at a time. A caller that must not be kept waiting hands its place to one more thread, the deputy.
 
 #ifndef KENAZ_POOL_H
 #define KENAZ_POOL_H
@@ -13,8 +13,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-// A sleeping thread takes tens of microseconds to wake. So one that has no work looks for more for a while, and a
-// launch that is less work than that wakes none, unless it then turns out to take long.
+// A sleeping thread takes tens of microseconds to wake. So one that has no work looks for more for a while,
+// and a launch that is less work than that wakes none, unless it then turns out to take long.
 enum { SPIN_NANOSECONDS = 100000, WAKE_NANOSECONDS = 30000, WORK_WORTH_WAKING = 200000, MOST_THREADS = 1024 };
 
 #define NO_DEADLINE INT64_MAX
@@ -186,7 +186,8 @@ SHARED void pool_delegate(struct thread_pool *pool) {
   if (counter(&pool->unclaimed) == 0) return;
   pool_wake(pool);
   pthread_mutex_lock(&pool->lock);
-  const bool has_deputy = pool->has_deputy = pool->has_deputy || start_thread(&pool->deputy, deputy_main, pool);
+  const bool has_deputy = pool->has_deputy =
+      pool->has_deputy || start_thread(&pool->deputy, deputy_main, pool);
   pool->deputy_wanted = has_deputy;
   pthread_cond_signal(&pool->delegated);
   pthread_mutex_unlock(&pool->lock);

@@ -1,4 +1,5 @@
-// Loads and stores of vectors. T is the type in memory, and W that of a lane: narrow integers are held in 32 bits.
+// Loads and stores of vectors. T is the type in memory, and W that of a lane: narrow integers are held in 32
+// bits.
 
 #ifndef KENAZ_VECTOR_MEMORY_H
 #define KENAZ_VECTOR_MEMORY_H
@@ -55,7 +56,8 @@ WIDE_MEMORY(i64)
 WIDE_MEMORY(u64)
 WIDE_MEMORY(f64)
 
-// `scatter` stores the chosen lanes in order. `pack` stores them side by side, and may spoil the rest of a vector.
+// `scatter` stores the chosen lanes in order. `pack` stores them side by side, and may spoil the rest of a
+// vector.
 #define SCATTER(T, W)                                                                                        \
   INLINE void scatter_##T(T *to, i32v at, W##v x, i32 chosen) {                                              \
     _Pragma("GCC unroll 16") for (int k = 0; k < LANES; k++) {                                               \

@@ -1,5 +1,5 @@
-// Arithmetic on vectors. Each function is named for its operation and its operands' type. The operators of C serve for
-// the rest of what 32-bit vectors do.
+// Arithmetic on vectors. Each function is named for its operation and its operands' type. The operators of C
+// serve for the rest of what 32-bit vectors do.
 
 #ifndef KENAZ_VECTORS_H
 #define KENAZ_VECTORS_H
@@ -70,7 +70,7 @@ NARROW_INTEGERS(u32)
 INLINE i32v abs_i32v(i32v x) { return max_i32v(x, (i32v)(-(u32v)x)); }
 
 #ifndef EVEN_PRODUCTS
-#define EVEN_PRODUCTS(a, b) (((u64h)(a) & 0xffffffffu) * ((u64h)(b) & 0xffffffffu))
+#define EVEN_PRODUCTS(a, b) (((u64h)(a)&0xffffffffu) * ((u64h)(b)&0xffffffffu))
 #endif
 
 INLINE u32v mulHigh_u32v(u32v a, u32v b) {
