@@ -240,9 +240,10 @@ export class Sampler {
     ].map((atoms) => this.values(atoms, here));
     const [count, fields] = [Number(length), values.length];
     const folded = (start: readonly Sample[], length: number): readonly Sample[] => {
+      // The same fold written twice must take the same elements.
       const taken = Math.max(0, Math.min(length, this.brief ? 1 : FOLDED_ELEMENTS));
       const total = range(taken).reduce(
-        (left) => this.call(parts.operator, here, [...left, ...fieldsAt(values, draws.below(count))]),
+        (left, k) => this.call(parts.operator, here, [...left, ...fieldsAt(values, length + k)]),
         start,
       );
       if (taken === 0 || plainOpOf(parts.operator) !== "add") return total;
