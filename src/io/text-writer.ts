@@ -12,9 +12,18 @@ function formatMagnitude(magnitude: number, digits: number): string {
   if (Number.isInteger(magnitude) && magnitude < 1e9) return String(magnitude);
   const [mantissa, exponent] = magnitude.toExponential(digits - 1).split("e");
   const power = Number(exponent);
-  if (power >= -4 && power < digits) return trimZeros(magnitude.toPrecision(digits));
-  return `${trimZeros(mantissa)}e${exponent[0]}${exponent.slice(1).padStart(2, "0")}`;
+  const isFixed = power >= -4 && power < digits;
+  let decimal = isFixed ? magnitude.toPrecision(digits) : mantissa;
+  // JavaScript rounds a tie up, and C to the even digit.
+  if (isTie(magnitude, digits - power) && Number(decimal.at(-1)) % 2 === 1) {
+    decimal = `${decimal.slice(0, -1)}${Number(decimal.at(-1)) - 1}`;
+  }
+  return trimZeros(decimal) + (isFixed ? "" : `e${exponent[0]}${exponent.slice(1).padStart(2, "0")}`);
 }
+
+/** Whether the number has just so many decimals, of which the last is then a 5. */
+const isTie = (magnitude: number, decimals: number): boolean =>
+  decimals > 0 && (magnitude * 2 ** decimals) % 2 === 1;
 
 const trimZeros = (decimal: string): string =>
   decimal.includes(".") ? decimal.replace(/\.?0*$/, "") : decimal;

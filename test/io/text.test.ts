@@ -187,3 +187,10 @@ describe("errors give the position and the cause", () => {
     expect(() => read("1".repeat(1e6), "f64")).toThrow(/past the limit of 4096 characters/);
   });
 });
+
+test("a float that lies halfway between two spellings gets the even one, as in C", () => {
+  expect(writeText(value("f32", [3], [2 ** -13, 3 * 2 ** -13, 2 ** -14]))).toBe(
+    "[0.000122070312f32, 0.000366210938f32, 6.10351562e-05f32]",
+  );
+  expect(writeText(value("f64", [], [2 ** 50 + 0.25]))).toBe("1125899906842624.2f64");
+});
