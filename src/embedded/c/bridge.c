@@ -2,10 +2,9 @@
 // loop free.
 
 #include "memory.h"
-#include "pool.h"
+#include "pool-copy.h"
 
 #include <dlfcn.h>
-#include <string.h>
 
 struct bridge {
   struct thread_pool *pool;
@@ -30,18 +29,8 @@ void bridge_free(struct bridge *bridge) {
 void *bridge_allocate(size_t bytes) { return array_memory(bytes); }
 void bridge_release(void *memory) { free_array_memory(memory); }
 
-enum { COPY_PIECE = 1 << 18 };
-
-static void copy_piece(const kernel_argument *args, int32_t piece, int32_t pieces) {
-  const size_t from = (size_t)piece * COPY_PIECE,
-               bytes = piece + 1 < pieces ? COPY_PIECE : args[2].u64 - from;
-  memcpy((char *)args[0].buffer + from, (const char *)args[1].buffer + from, bytes);
-}
-
 void bridge_copy(struct bridge *bridge, void *to, void *from, size_t bytes) {
-  const kernel_argument args[] = {{.buffer = to}, {.buffer = from}, {.u64 = bytes}};
-  const int32_t pieces = (int32_t)((bytes + COPY_PIECE - 1) / COPY_PIECE);
-  if (pieces > 0) pool_run(bridge->pool, copy_piece, args, pieces, (double)bytes / 8);
+  pool_copy(bridge->pool, to, from, bytes);
 }
 
 void *bridge_open(const char *path) { return dlopen(path, RTLD_NOW | RTLD_LOCAL); }
