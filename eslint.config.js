@@ -19,7 +19,8 @@ const below = {
   runtime: ["ir", "values", "lang", "library", "reference", "compiler", "emit", "devices"],
   io: ["ir", "values", "lang", "runtime"],
   testing: ["ir", "values", "lang", "library", "reference", "runtime"],
-  cli: ["ir", "values", "lang", "compiler", "emit", "runtime", "io", "testing"],
+  export: ["embedded", "ir", "values", "compiler", "emit", "devices"],
+  cli: ["ir", "values", "lang", "compiler", "emit", "runtime", "io", "testing", "export"],
 };
 
 const outOfBounds = (folder) =>

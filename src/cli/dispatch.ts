@@ -5,6 +5,7 @@ import { autotune } from "./commands/autotune.js";
 import { bench } from "./commands/bench.js";
 import { dataset } from "./commands/dataset.js";
 import { explain } from "./commands/explain.js";
+import { EXPORT_COMMANDS } from "./commands/export.js";
 import { repl } from "./commands/repl.js";
 import { run } from "./commands/run.js";
 import { describeFailure, UsageError } from "./failures.js";
@@ -12,7 +13,15 @@ import type { Host } from "./host.js";
 import { CommandLine, formatHelp, HELP, type Command } from "./options.js";
 import { formatTable } from "./table.js";
 
-export const COMMANDS: readonly Command[] = [run, explain, dataset, bench, autotune, repl];
+export const COMMANDS: readonly Command[] = [
+  run,
+  explain,
+  dataset,
+  bench,
+  autotune,
+  repl,
+  ...EXPORT_COMMANDS,
+];
 
 function overview(): string {
   const table = formatTable(COMMANDS.map(({ name, summary }) => [`  ${name}`, summary.split("\n")[0]]));

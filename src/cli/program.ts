@@ -1,8 +1,11 @@
 // Loads a program and picks one of its entries.
 
 import { stat } from "node:fs/promises";
+import type { ExportedEntry } from "../export/c/library.js";
 import { ArgumentError, type Entry } from "../index.js";
-import { DEFINITION } from "../ir/signature.js";
+import { DEFINITION, type Schema } from "../ir/signature.js";
+import { schemaOfSpec } from "../lang/spec.js";
+import { definitionOf } from "../runtime/calls/definition.js";
 import { UsageError } from "./failures.js";
 import { fileError } from "./files.js";
 import type { Host } from "./host.js";
@@ -45,6 +48,27 @@ export class Program {
     const program = new Program(path, await loadExports(path, host));
     if (program.entries.length > 0) return program;
     throw new ArgumentError(`${path} exports no entry. Export one, as in: export const main = entry(…).`);
+  }
+
+  exported(): ExportedEntry[] {
+    const names = Object.keys(this.exports);
+    return this.entries.map((entry) => ({
+      definition: definitionOf(entry),
+      exports: names.filter((name) => this.exports[name] === entry),
+    }));
+  }
+
+  /** The exports that are types, such as `export const point = { x: f32, y: f32 }`. */
+  typeNames(): Map<string, Schema> {
+    const found = new Map<string, Schema>();
+    for (const [name, value] of Object.entries(this.exports)) {
+      try {
+        if (name !== "default") found.set(name, schemaOfSpec(value));
+      } catch {
+        // A module may export anything else too.
+      }
+    }
+    return found;
   }
 
   /** By the name it is exported under, or else by its own. */

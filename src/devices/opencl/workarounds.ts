@@ -10,7 +10,8 @@ export interface Workarounds {
 
 const NONE: Workarounds = { buildOptions: [], rewrite: (kernel) => kernel };
 
-const BY_PLATFORM: ReadonlyMap<string, Workarounds> = new Map([
+/** By the platform's name. */
+export const WORKAROUNDS: ReadonlyMap<string, Workarounds> = new Map([
   // On PoCL alone: more barriers would slow a GPU, and would hide races from Oclgrind.
   ["Portable Computing Language", { ...NONE, rewrite: isolateBarriers }],
   // LLVM's optimiser may narrow any integer to a width such as 3 or 33 bits. Oclgrind computes with those as if
@@ -18,4 +19,4 @@ const BY_PLATFORM: ReadonlyMap<string, Workarounds> = new Map([
   ["Oclgrind", { ...NONE, buildOptions: ["-cl-opt-disable"] }],
 ]);
 
-export const workaroundsFor = (platform: string): Workarounds => BY_PLATFORM.get(platform) ?? NONE;
+export const workaroundsFor = (platform: string): Workarounds => WORKAROUNDS.get(platform) ?? NONE;
