@@ -91,6 +91,4 @@ function exportCommand(backend: CBackend): Command {
   };
 }
 
-export const EXPORT_COMMANDS: readonly Command[] = C_BACKENDS.filter((name) => name !== "opencl").map(
-  exportCommand,
-);
+export const EXPORT_COMMANDS: readonly Command[] = C_BACKENDS.map(exportCommand);

@@ -49,6 +49,6 @@ struct program_info {
 };
 
 // The generated part defines it.
-static const struct program_info this_program;
+SHARED const struct program_info this_program;
 
 #endif
