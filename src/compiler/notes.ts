@@ -57,7 +57,7 @@ export function notesOn(unfused: Block, fused: Block): string[] {
 }
 
 const COPYING =
-  "this changes a copy of the whole array each time it runs, because the old array is still needed";
+  "this makes a copy of the whole array each time it runs, because the original is still needed";
 
 /** `inPlace` is the program once every copy that can be is a move. */
 export function limitsIn(fused: Block, inPlace: Block): Limit[] {

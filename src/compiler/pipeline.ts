@@ -21,6 +21,7 @@ import { hoist } from "./passes/hoist.js";
 import { lower } from "./passes/lower/index.js";
 import { reuseMemory } from "./passes/memory/reuse.js";
 import { rebodied } from "./passes/routine.js";
+import { scalarise } from "./passes/scalarise.js";
 import { speculate } from "./passes/speculate.js";
 import type { Launcher, Plan } from "./plan.js";
 import { TuningParams } from "./schedule/tuning-params.js";
@@ -94,7 +95,7 @@ export function compile(
   const lifted = { ...program, body: speculate(contracted) };
   const desugared = after("desugar", "fused", desugar(lifted, target));
   const fused = after("fuse", "fused", fuse(desugared, inputs, target));
-  const moved = after("hoist", "fused", delayUpdates(hoist(fused)));
+  const moved = after("hoist", "fused", delayUpdates(hoist(scalarise(fused, inputs))));
 
   const lowered = lower(moved, inputs, target, tunables.workers);
   after("lower", "loops", lowered.body);

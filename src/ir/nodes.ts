@@ -89,9 +89,10 @@ export type ControlStmt =
   /**
    * args: state. blocks: (...state) → (again, ...state). Runs once, then for as long as `again` holds.
    * A round in which it fails gives the state back as it was. So a finished vector lane needs no mask, and an
-   * emitter may leave the loop as soon as it has the test.
+   * emitter may leave the loop as soon as it has the test. The last `inStep` of the state are exempt: they move on in
+   * every round, and mean nothing afterwards.
    */
-  | (Node<"repeat"> & ArrayState);
+  | (Node<"repeat"> & ArrayState & { readonly inStep?: number });
 
 /** None of these checks its indices or sizes: a `check` before it does. */
 export type ArrayStmt =
@@ -115,6 +116,8 @@ export type ArrayStmt =
    * `buckets`. out: the arrays, ordered by key.
    */
   | (Node<"bucket"> & { readonly buckets: number })
+  /** args: the elements, which are scalars, or rows of one constant shape. */
+  | Node<"list">
   /** args: length. An array of rank 1 whose elements are written before they are read. It takes no time to make. */
   | Node<"blank">
   /** Values that are never read, for the branch of an `if` that has none to give. */

@@ -15,7 +15,7 @@ const LOOPS = "check alloc copy move constant load store par fold prefix pack ac
 const DEVICE = "load store builtin lanes storePacked atomic barrier loadUniform guard abort";
 const ALLOWED: Readonly<Record<Stage, string>> = {
   traced: `${ARRAYS} tabulate reduce scan filter scatter reduceByIndex`,
-  fused: `${ARRAYS} par fold prefix collect compact place combine`,
+  fused: `${ARRAYS} list par fold prefix collect compact place combine`,
   loops: LOOPS,
   scheduled: `${LOOPS} ${DEVICE} kernel room`,
   kernel: DEVICE,

@@ -1,10 +1,11 @@
 // Branches and loops, on trees. Beside the leaves they carry each size that they cannot prove unchanged.
 
-import { int, newVar, sameAtom, varLike, type Atom, type Block } from "../ir/nodes.js";
+import { type Atom, type Block, int, newVar, sameAtom, varLike } from "../ir/nodes.js";
 import { apply } from "../ir/rewriter.js";
+import { site } from "./site.js";
 import { hoist } from "./sizes.js";
 import { op, tracer } from "./tracer.js";
-import { leavesOf, levelsOf, mapLevels, withLeaves, type Tree } from "./tree.js";
+import { leavesOf, levelsOf, mapLevels, type Tree, withLeaves } from "./tree.js";
 
 /** A closed block, and the value that it gives. */
 export interface Arm {
@@ -37,7 +38,7 @@ export function branch(test: Atom, yes: Arm, no: Arm): Tree {
     return { size: t.noteSize(size), exact };
   });
   const blocks = [yes, no].map(({ block }, k) => ({ ...block, results: results[k] }));
-  t.add({ kind: "if", out, args: [test], blocks });
+  t.add({ kind: "if", out, args: [test], blocks, ...(out.some(({ rank }) => rank > 0) && { site: site() }) });
   return value;
 }
 
@@ -154,8 +155,11 @@ export function countedLoop(times: Atom, start: Tree, step: (state: Tree, index:
   const t = tracer();
   const round = traceRound(start, step);
   const { carried, all } = carrier(round);
-  const last = t.loop(times, carried(slotsOf(start)), (index, state) =>
-    carried(apply(t, round.block, [index, ...all(state)])),
+  const last = t.loop(
+    times,
+    carried(slotsOf(start)),
+    (index, state) => carried(apply(t, round.block, [index, ...all(state)])),
+    { site: site() },
   );
   return finalState(round, all(last));
 }

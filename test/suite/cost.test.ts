@@ -19,6 +19,7 @@ import {
   zip,
   type Arr,
   type F32,
+  type I32,
   type Options,
 } from "kenaz";
 import { generateSource } from "../../src/runtime/plans/source.js";
@@ -165,6 +166,19 @@ onEachBackend(
       const { ctx, groups } = logged(on);
       expect(await ctx.run(simulations, 600, 50)).toBe(await reference.run(simulations, 600, 50));
       expect(Math.max(...groups)).toBeGreaterThan(2);
+    });
+
+    test("one long row among many is shared, in a sum too", async () => {
+      const work = (n: I32) =>
+        iota(n)
+          .map((k) => k.mul(k).shr(3))
+          .sum();
+      const skewed = entry("skewed", [array(i32)], (ns) => ns.map((n) => work(n.mod(7)).add(work(n))).sum());
+      const lines: string[] = [];
+      const ctx = on.fresh({ logging: true, logger: (line) => lines.push(line) });
+      const lengths = range(500).map((i) => (i === 77 ? 400_000 : 3));
+      expect(await ctx.run(skewed, lengths)).toBe(await reference.run(skewed, lengths));
+      expect(lines.join("\n")).toMatch(/Launching segmented_reduce_pieces/);
     });
 
     test("a loop of sequential rounds is one launch", async () => {

@@ -13,15 +13,10 @@ function mayFollow(reader: Place, writer: Place, binder: Place): boolean {
   return false;
 }
 
-/** The whole arrays that an array may lie in. */
-function wholesOf(survey: Survey, array: Atom, seen: Set<Atom> = new Set()): Atom[] {
+/** The larger arrays that an array may be a part of. `picks` has the answer for what each earlier branch gives. */
+function wholesOf(survey: Survey, array: Atom, picks: ReadonlyMap<Atom, readonly Atom[]>): Atom[] {
   const origin = survey.origin(array);
-  if (seen.has(origin)) return [];
-  seen.add(origin);
-  const binder = survey.binderOf(origin)?.stmt;
-  if (binder?.kind !== "if") return [origin];
-  const slot = binder.out.findIndex((v) => v === origin);
-  return [origin, ...binder.blocks.flatMap(({ results }) => wholesOf(survey, results[slot], seen))];
+  return [...(origin.rank > array.rank ? [origin] : []), ...(picks.get(origin) ?? [])];
 }
 
 /**
@@ -31,14 +26,19 @@ function wholesOf(survey: Survey, array: Atom, seen: Set<Atom> = new Set()): Ato
 export function heldParts(body: Block): Set<Atom> {
   const survey = new Survey(body);
   const held = new Set<Atom>();
+  const picks = new Map<Atom, readonly Atom[]>();
   for (const binder of survey.places) {
     const { stmt, position, block } = binder;
     // Whatever is put back into an array is copied anyway, as in a swap of two rows.
     if (stmt.kind === "update" && stmt.args[1].rank > 0) held.add(stmt.args[1]);
     if (stmt.kind !== "index" && stmt.kind !== "if") continue;
-    for (const part of stmt.out.filter(({ rank }) => rank > 0)) {
-      const writers = wholesOf(survey, part)
-        .filter((whole) => whole !== part)
+    for (const [slot, part] of stmt.out.entries()) {
+      if (part.rank === 0) continue;
+      if (stmt.kind === "if")
+        picks.set(part, [
+          ...new Set(stmt.blocks.flatMap(({ results }) => wholesOf(survey, results[slot], picks))),
+        ]);
+      const writers = wholesOf(survey, part, picks)
         .flatMap((whole) => survey.wholeConsumersOf(whole))
         .filter((writer) => writer.position > position && writer.position < block.end);
       const readers = writers.length > 0 ? survey.readersOf(part) : [];

@@ -21,6 +21,9 @@ export function inlinedSize(producer: Stmt, sizeOfRead: (array: Atom) => number)
 export const constantTrips = ({ kind, args: [count] }: Stmt): number =>
   (kind === "par" || kind === "loop") && count.kind === "const" ? Number(count.value) : Infinity;
 
+/** In statements: the most that one loop may become. */
+export const MOST_UNROLLED = 800;
+
 /** With each loop written out. Infinite if one has more than `mostTrips`. */
 export function unrolledSize(stmts: readonly Stmt[], mostTrips: number): number {
   return stmts.reduce((size, stmt) => {

@@ -55,7 +55,8 @@ class Analysis {
       const [start, param, next, out] = [loop.args, params, results, loop.out].map(
         (list) => list[list.length - back],
       );
-      if (!diverges && !this.varies(start) && !this.varies(next)) continue;
+      const inStep = loop.kind === "repeat" && back <= (loop.inStep ?? 0);
+      if ((!diverges || inStep) && !this.varies(start) && !this.varies(next)) continue;
       this.mark(param);
       this.mark(out);
     }
@@ -75,6 +76,10 @@ class Analysis {
         return -x;
       case "mul":
         return args[1].kind === "const" ? x * Number(args[1].value) : NaN;
+      case "shr": {
+        const stride = args[1].kind === "const" ? x / 2 ** Number(args[1].value) : NaN;
+        return Number.isInteger(stride) ? stride : NaN;
+      }
       case "min":
       case "max":
         return x * y === 0 ? x + y : NaN;

@@ -9,11 +9,13 @@ import { type Atom, bytesPerElement, FALSE, type Par, real, type Stmt } from "..
 import { isOutside } from "../../ir/walk.js";
 import type { LaunchBuilder } from "../schedule/launch-builder.js";
 import type { Schedule } from "../schedule/schedule.js";
+import type { Measured } from "./measure.js";
 
 const regionsOf = (expanded: Par): Stmt[] => expanded.blocks[0].stmts.filter(({ kind }) => kind === "region");
 
 /** No batch takes more than this, unless one row does. */
 const MOST_BYTES = 2 ** 30;
+const MOST_VECTORS = 4;
 
 export function inBatches(
   l: LaunchBuilder,
@@ -39,10 +41,13 @@ export function inBatches(
   });
 }
 
-/** Whether the private arrays that are as long as their rows, of `elements` in all, would leave too little memory. */
-export function exceedsRoom(l: LaunchBuilder, expanded: Par, elements: Atom): Atom {
+/** Whether the private arrays that are as long as their rows would leave too little memory, and threads take less. */
+export function exceedsRoom(l: LaunchBuilder, expanded: Par, { elements, longest }: Measured): Atom {
+  const { b } = l;
   const outside = isOutside(expanded);
   const uneven = regionsOf(expanded).flatMap(({ args: [size], buffers }) => (outside(size) ? [] : buffers));
   if (uneven.length === 0) return FALSE;
-  return l.b.op("lt", l.spareBytes(), l.b.op("mul", elements, bytesPerElement(uneven)));
+  // Each lane of a thread's vectors has room for the longest of their rows.
+  const leaner = b.op("lt", b.op("mul", longest, MOST_VECTORS * l.target.lanes), elements);
+  return b.op("and", leaner, b.op("lt", l.spareBytes(), b.op("mul", elements, bytesPerElement(uneven))));
 }

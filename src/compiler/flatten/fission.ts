@@ -11,11 +11,13 @@ import { alias, built, editStmts } from "../../ir/edit.js";
 import {
   type Atom,
   type Buffer,
+  bytesPerElement,
   FALSE,
   int,
   newBuffer,
   newVar,
   type Par,
+  real,
   type Stmt,
 } from "../../ir/nodes.js";
 import {
@@ -110,7 +112,12 @@ export function fissionOf(
     }
     launchMap({ ...nest, stmts: [...numbering, ...stmts.flatMap((stmt) => loads.get(stmt) ?? stmt)] });
   };
-  return { ...parts[0].tiling, launch };
+  const each = real(bytesPerElement(parts.flatMap(({ arrays }) => arrays)));
+  const bytes = dimensions.reduce<Atom>(
+    (size, { count }) => b.op("mul", size, b.convert("f32", count)),
+    each,
+  );
+  return { ...parts[0].tiling, bytes, launch };
 }
 
 /** With a shorter side, tiles gain less than the passes over memory cost that flattening adds. */

@@ -2,7 +2,7 @@
 // most of the work, and only a pass over their lengths can tell.
 
 import { mulAdd } from "../../ir/arithmetic.js";
-import { type Atom, type Par, real } from "../../ir/nodes.js";
+import { type Atom, type Buffer, type Par, real, type Stmt } from "../../ir/nodes.js";
 import { foldWith } from "../../ir/operators.js";
 import { changedBuffers, containsKind, isOutside, sliceFor, usedBy } from "../../ir/walk.js";
 import { parallelWork } from "../analysis/parallelism.js";
@@ -16,9 +16,17 @@ import { predicate } from "./predicate.js";
 export interface Measured {
   /** How many of the dearest row all the work would make. */
   readonly rows: Atom;
-  /** As f32s: the elements of all the rows, and the work that flattening would share out. */
+  /** As f32s: the elements of all the rows and of the longest, and the work that flattening would share out. */
   readonly elements: Atom;
+  readonly longest: Atom;
   readonly work: Atom;
+}
+
+/** The statements that give a `par`'s count, with the checks that make their loads safe. */
+function inputsOf(par: Stmt, stmts: readonly Stmt[], changed: ReadonlySet<Buffer>): Stmt[] {
+  const before = stmts.slice(0, stmts.indexOf(par));
+  const checks = before.filter((stmt) => containsKind([stmt], "check") && isLight(stmt, changed));
+  return [...checks, ...sliceFor(before, [...par.args, ...checks.flatMap(usedBy)])];
 }
 
 /** Gives nothing if the rows have one length, or if finding a length is real work. */
@@ -27,37 +35,52 @@ export function measureRows(l: LaunchBuilder, host: HostCode, map: Par): Measure
   const [[count], [{ params, stmts: original }]] = [map.args, map.blocks];
   const [outside, changed] = [isOutside(map), changedBuffers([map])];
   const stmts = predicate(original, outside);
-  const at = stmts.findIndex((stmt) => stmt.kind === "par" && !outside(stmt.args[0]));
-  if (at < 0) return undefined;
-  const { args, blocks } = stmts[at];
-  // The checks make the loads safe.
-  const checks = stmts.slice(0, at).filter((stmt) => containsKind([stmt], "check") && isLight(stmt, changed));
-  const needed = new Set([...checks, ...sliceFor(stmts.slice(0, at), [...args, ...checks.flatMap(usedBy)])]);
-  if (![...needed].every((stmt) => isLight(stmt, changed))) return undefined;
+  const needed = new Set<Stmt>();
+  const uneven = stmts.filter((stmt) => {
+    const inputs = stmt.kind === "par" && !outside(stmt.args[0]) && inputsOf(stmt, stmts, changed);
+    if (!inputs || !inputs.every((input) => isLight(input, changed))) return false;
+    for (const input of inputs) needed.add(input);
+    return true;
+  });
+  if (uneven.length === 0) return undefined;
 
-  const length = { params, stmts: stmts.filter((stmt) => needed.has(stmt)), results: args };
+  const counter = new WorkCounter(b, stmts, outside);
+  const perElement = uneven
+    .map(({ blocks }) => counter.of(blocks[0].stmts))
+    .map((work) => ({ ...work, guess: b.op("add", work.guess, 1) }));
+  const lengths = {
+    params,
+    stmts: stmts.filter((stmt) => needed.has(stmt)),
+    results: uneven.map(({ args }) => args[0]),
+  };
+  const sum = (terms: readonly Atom[]): Atom => terms.reduce((x, y) => b.op("add", x, y));
   const tally = (row: Atom): Atom[] => {
-    const size = b.convert("f32", new Tidier(b).inline(length, [row])[0]);
+    const sizes = new Tidier(b).inline(lengths, [row]).map((size) => b.convert("f32", size));
+    // In elements of the first `par`.
+    const size = sum(
+      sizes.map((each, k) =>
+        k === 0 ? each : b.op("mul", each, b.op("div", perElement[k].guess, perElement[0].guess)),
+      ),
+    );
     return [foldWith(b, "add", real(0), b.op("add", size, 1)), foldWith(b, "max", real(1), size)];
   };
   const [elements, longest] = host.schedule(() => b.par(count, tally, l.site));
 
-  const counter = new WorkCounter(b, stmts, outside);
-  const perElement = b.op("add", counter.of(blocks[0].stmts).guess, 1);
   // Every row also does what its length has no part in, such as clearing a table.
   const fixed = stmts.filter(
     (stmt) => (stmt.kind === "par" || stmt.kind === "loop") && outside(stmt.args[0]),
   );
-  const perRow = counter.of(fixed).guess;
-  const rows = b.convert("f32", count);
-  const [all, dearest] = [
-    mulAdd(b, elements, perElement, b.op("mul", rows, perRow)),
-    mulAdd(b, longest, perElement, perRow),
-  ];
-  const uneven = b.op("mul", elements, atWorst(b, counter.of(blocks[0].stmts)));
+  const [perRow, rows] = [counter.of(fixed).guess, b.convert("f32", count)];
+  const unit = { guess: perElement[0].guess, unknown: perElement.some(({ unknown }) => unknown) };
+  const all = mulAdd(b, elements, unit.guess, b.op("mul", rows, perRow));
   return {
-    rows: b.op("min", count, b.convert("i32", b.op("div", all, dearest))),
+    rows: b.op("min", count, b.convert("i32", b.op("div", all, mulAdd(b, longest, unit.guess, perRow)))),
     elements,
-    work: b.op("max", uneven, b.op("mul", rows, parallelWork(counter, fixed).guess)),
+    longest,
+    work: b.op(
+      "max",
+      b.op("mul", elements, atWorst(b, unit)),
+      b.op("mul", rows, parallelWork(counter, fixed).guess),
+    ),
   };
 }

@@ -1,6 +1,6 @@
 // Cuts the rows of a segmented operation into pieces, and numbers all the pieces of all the rows in order.
 
-import { ceilDiv, clamp, pieceOf } from "../../ir/arithmetic.js";
+import { ceilDiv, clamp, mulAdd, pieceOf } from "../../ir/arithmetic.js";
 import type { Builder } from "../../ir/builder.js";
 import {
   type Atom,
@@ -8,6 +8,7 @@ import {
   bytesPerElement,
   int,
   type Par,
+  real,
   type Stmt,
   type Var,
 } from "../../ir/nodes.js";
@@ -69,11 +70,13 @@ const LONGEST = 2 ** 30;
 
 const COLUMN_QUANTUM = 32;
 
-/** How many copies of a histogram there is memory for. */
-function copiesWithRoom(l: LaunchBuilder, histogram: Stmt): Atom {
+/** How many copies of all these histograms there is memory for. */
+function copiesWithRoom(l: LaunchBuilder, histograms: readonly Stmt[]): Atom {
   const { b } = l;
-  const bins = b.convert("f32", b.op("max", partsOf(histogram).bins, 1));
-  const each = b.op("mul", bins, bytesPerElement(histogram.buffers));
+  const each = histograms.reduce<Atom>(
+    (sum, stmt) => mulAdd(b, b.convert("f32", partsOf(stmt).bins), bytesPerElement(stmt.buffers), sum),
+    real(1),
+  );
   return b.op("max", b.convert("i32", b.op("div", l.spareBytes(), each)), 1);
 }
 
@@ -100,7 +103,7 @@ export function pieceLength(
     : b.convert("i32", b.op("div", b.convert("f32", grain), b.op("add", work, 1)));
   const share = (tasks: Atom): Atom => (even ? ceilDiv(b, tasks, b.op("max", segment.rows, 1)) : tasks);
   const copied = schedule.cooperative ? [] : histogramsOf(inner);
-  const tasks = copied.reduce((most, stmt) => b.op("min", most, copiesWithRoom(l, stmt)), cutting.tasks);
+  const tasks = copied.length > 0 ? b.op("min", cutting.tasks, copiesWithRoom(l, copied)) : cutting.tasks;
   const wanted = !byColumn
     ? share(tasks)
     : schedule.cooperative

@@ -106,7 +106,7 @@ export class Segmented {
     const length = pieceLength(l, schedule, segment, byColumn)(count);
     const each = ceilDiv(b, count, length);
     l.cases(
-      b.op("le", each, 1),
+      b.op("and", b.op("le", each, 1), b.op("not", this.isWorthCounting())),
       () => {
         for (const pack of this.unallocated) for (const buffer of pack.buffers) b.alloc(buffer, count);
         if (byColumn) schedule.threads(this.wholeRows(), this.label);
@@ -200,11 +200,11 @@ export class Segmented {
     const running = this.sinks.filter(isRunning).map((sink) => new Partials(l, sink, pieces.total));
     const resulting = [...new Set(sinksByResult(segment.inner))];
     // If all that the rows give is how many they keep, the totals tell, and the postlude need not wait for the pieces.
-    const early = resulting.length > 0 && resulting.every((sink) => this.unallocated.includes(sink));
-    const results = early ? [] : resulting.map((sink) => new Partials(l, sink, pieces.total));
-    const exact = this.isWorthCounting();
-    if (running.length > 0) this.launchTotals(pieces, running, early ? TRUE : exact);
-    const limits = this.allocatePacked(pieces, running, exact, early);
+    const onlyCounts = resulting.length > 0 && resulting.every((sink) => this.unallocated.includes(sink));
+    const results = onlyCounts ? [] : resulting.map((sink) => new Partials(l, sink, pieces.total));
+    const countsFirst = this.isWorthCounting();
+    if (running.length > 0) this.launchTotals(pieces, running, onlyCounts ? TRUE : countsFirst);
+    const limits = this.allocatePacked(pieces, running, countsFirst, onlyCounts);
 
     const runPiece = (task: Atom, r: Tidier, piece: Piece = pieces.enter(task, r)): void => {
       const started = this.started(r, piece, task, running, limits);
@@ -234,7 +234,7 @@ export class Segmented {
     }
 
     for (const copy of copies) this.launchMerge(pieces, copy);
-    if (segment.postlude.length > 0 && !early)
+    if (segment.postlude.length > 0 && !onlyCounts)
       this.launchPostlude(pieces, results, columnPieces !== undefined);
   }
 
@@ -245,15 +245,15 @@ export class Segmented {
     if (unallocated.length === 0) return FALSE;
     const each = bytesPerElement(unallocated.flatMap(({ buffers }) => buffers));
     const bytes = b.op("mul", b.convert("f32", this.segment.inner.args[0]), each);
-    return b.op("lt", b.op("min", l.spareBytes(), schedule.batchBytes / 16), bytes);
+    return b.op("lt", b.op("min", l.spareBytes(), schedule.uncountedBytes), bytes);
   }
 
-  /** Gives the number of elements that each `pack` now has room for. If `early`, it runs the postlude too. */
+  /** Gives the number of elements that each `pack` now has room for. If the rows give `onlyCounts`, it runs the postlude too. */
   private allocatePacked(
     pieces: Pieces,
     running: readonly Partials[],
-    exact: Atom,
-    early: boolean,
+    countsFirst: Atom,
+    onlyCounts: boolean,
   ): Map<Stmt, Atom> {
     const { l } = this;
     const { b } = l;
@@ -265,7 +265,7 @@ export class Segmented {
       const sum = l.loose(int(1), (_, r) => {
         const totals = totalsOver(l, r, counted, int(0), pieces.total);
         totals.forEach(([kept], k) => b.store(cells[k], 0, kept));
-        if (!early) return;
+        if (!onlyCounts) return;
         counted.forEach(({ sink }, k) => r.bind(sink.out, totals[k]));
         r.bind(inner.out, r.atoms(inner.blocks[0].results));
         r.stmts(postlude);
@@ -277,9 +277,9 @@ export class Segmented {
       counted.forEach(({ sink }, k) => sink.buffers.forEach((buffer) => b.alloc(buffer, sizes[k])));
       return sizes;
     };
-    const cells = early ? count() : undefined;
+    const cells = onlyCounts ? count() : undefined;
     const sizes = b.if(
-      exact,
+      countsFirst,
       () => allocated((cells ?? count()).map((cell) => b.load(cell, 0))),
       () => allocated(counted.map(() => inner.args[0])),
     );

@@ -4,17 +4,16 @@
 //   s = par 3 { (k) => fold 0, f(k) { add } }    →    s = 0 + f(0) + f(1) + f(2)
 
 import { type Atom, int, type Stmt } from "../../ir/nodes.js";
-import { constantTrips, unrolledSize } from "../analysis/size.js";
+import { constantTrips, MOST_UNROLLED, unrolledSize } from "../analysis/size.js";
 import { iterate, resultsFrom, startingState } from "../kernel/sequential.js";
 import { Tidier } from "../simplify/tidier.js";
 
 const MOST_TRIPS = 9;
-const MOST_STATEMENTS = 800;
 
 /** Copies what stands inside a `par`. */
 export class Unroller extends Tidier {
   override stmt(stmt: Stmt): readonly Atom[] {
-    if ((stmt.kind !== "par" && stmt.kind !== "loop") || unrolledSize([stmt], MOST_TRIPS) > MOST_STATEMENTS)
+    if ((stmt.kind !== "par" && stmt.kind !== "loop") || unrolledSize([stmt], MOST_TRIPS) > MOST_UNROLLED)
       return super.stmt(stmt);
     if (stmt.kind === "loop") {
       let state = this.atoms(stmt.args.slice(1));

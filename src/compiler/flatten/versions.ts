@@ -122,10 +122,15 @@ export class Flattener implements Distribution {
     const whole = schedule.tiling(nest);
     const tiling = whole && isBare(nest) ? whole : (fissionOf(l, schedule, nest, inThreads) ?? whole);
     if (!tiling) return untiled();
+    const prefersSecond = tiling.bytes ? l.b.op("lt", l.spareBytes(), tiling.bytes) : FALSE;
     const [rows, columns] = nest.dimensions.slice(-2).map(({ count }) => count);
     const summary = `${tiling.summary} once the last two dimensions are both this long`;
     const threshold = l.threshold({ label: "suff_tiled", summary, usual: tiling.shortestSide });
-    l.versions({ threshold, size: l.b.op("min", rows, columns) }, () => tiling.launch(), untiled);
+    l.versions(
+      { threshold, size: l.b.op("min", rows, columns), prefersSecond },
+      () => tiling.launch(),
+      untiled,
+    );
   }
 
   private inVersions(map: Par): void {
@@ -147,8 +152,8 @@ export class Flattener implements Distribution {
     const ofRow = parallelWork(counter, body.stmts);
     // Row by row, it is each row's launches that must be worth making.
     const work = measured?.work ?? atWorst(b, expanded ? counter.times(map, ofRow) : ofRow);
-    const slight = b.op("lt", work, schedule.cooperative ? schedule.loneWork * 16 : schedule.grain);
-    const tooLarge = measured ? exceedsRoom(l, expanded, measured.elements) : FALSE;
+    const slight = b.op("lt", work, schedule.slightWork);
+    const tooLarge = measured ? exceedsRoom(l, expanded, measured) : FALSE;
     l.versions(
       {
         threshold,
@@ -198,13 +203,20 @@ export class Flattener implements Distribution {
     const threshold = l.threshold({ label: "suff_outer_par", summary, usual });
     const count = b.op("mul", b.convert("f32", rows), b.convert("f32", inner.args[0]));
     const each = atWorst(b, new WorkCounter(b, [inner], outside).of(stmts));
-    const prefersFirst = b.op("lt", b.op("mul", count, each), schedule.grain);
-    l.versions({ threshold, size: b.op("max", b.convert("i32", count), 1), prefersFirst }, whole, () => {
-      const apart = { params: [row], stmts: [...prelude, ...unfused(inner), ...postlude], results: [] };
-      if (sameAtom(rows, int(1))) return void this.host.schedule(() => new Tidier(b).inline(apart, [int(0)]));
-      const expanded = expand(l.loose(rows, (index, r) => r.inline(apart, [index])).blocks[0]);
-      if (expanded) this.flatten(l.loose(rows, (index, r) => r.inline(expanded, [index])));
-      else whole();
-    });
+    const measured =
+      sameAtom(rows, int(1)) && prelude.length === 0 ? measureRows(l, this.host, inner) : undefined;
+    const prefersFirst = b.op("lt", measured?.work ?? b.op("mul", count, each), schedule.grain);
+    l.versions(
+      { threshold, size: b.op("max", measured?.rows ?? b.convert("i32", count), 1), prefersFirst },
+      whole,
+      () => {
+        const apart = { params: [row], stmts: [...prelude, ...unfused(inner), ...postlude], results: [] };
+        if (sameAtom(rows, int(1)))
+          return void this.host.schedule(() => new Tidier(b).inline(apart, [int(0)]));
+        const expanded = expand(l.loose(rows, (index, r) => r.inline(apart, [index])).blocks[0]);
+        if (expanded) this.flatten(l.loose(rows, (index, r) => r.inline(expanded, [index])));
+        else whole();
+      },
+    );
   }
 }

@@ -15,6 +15,7 @@ import { scratchSizing } from "./scratch-sizing.js";
 import { placeInScratch } from "./scratch.js";
 import { Sequencer } from "./sequential.js";
 import { Vectoriser } from "./vectorise/index.js";
+import { inWholeWords } from "./whole-words.js";
 
 /** The vectoriser may give a `par` with loops in it private panels, for which scratch memory can run out. */
 function mayFail({ body }: Draft, target: Target): boolean {
@@ -26,7 +27,7 @@ function mayFail({ body }: Draft, target: Target): boolean {
 const widened = (v: Var): Var => newVar(BYTES[v.type] >= 4 ? v.type : isSigned(v.type) ? "i32" : "u32");
 
 export function finish({ kernels, failures }: Drafts, index: number, target: Target): Finished {
-  const draft = kernels[index];
+  const draft = inWholeWords(kernels[index]);
   const { name, groupSize } = draft;
   const changed = changedBuffers(draft.body.stmts);
   const b = new Simplifier((buffer) => !changed.has(buffer));

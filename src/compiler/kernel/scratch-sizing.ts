@@ -76,7 +76,10 @@ function guessFor(sizes: Sizes, stmts: readonly Stmt[]): Atom {
   return stmts.flatMap((stmt) => ofStmt(stmt) ?? []).reduce((x, y) => b.op("add", x, y), NOTHING);
 }
 
-/** Infinite if a region may have to grow: if a size follows the data, or differs from that of a region it may meet. */
+/**
+ * One region for each private buffer. It is infinite if a region may have to grow: if a size follows the data, or if a
+ * buffer, or two that a `move` exchanges, are given two different sizes.
+ */
 function boundFor(sizes: Sizes, stmts: readonly Stmt[]): Atom {
   const counts = new Map<Buffer, Atom>();
   let steady = true;

@@ -2,13 +2,11 @@
 //
 //   s = par n { (i) => fold 0, x { add } }    →    s = loop n, 0 { (i, total) => total + x }
 
-import type { Builder } from "../../ir/builder.js";
-import { int, type Atom, type Block, type Buffer, type Stmt } from "../../ir/nodes.js";
-import { plainOpsOf } from "../../ir/operators.js";
+import { type Atom, type Buffer, int, type Stmt } from "../../ir/nodes.js";
 import type { Rewriter } from "../../ir/rewriter.js";
-import { isFloat } from "../../ir/scalars.js";
 import { partsOf } from "../../ir/slots.js";
-import { Simplifier } from "../simplify/simplifier.js";
+import type { Simplifier } from "../simplify/simplifier.js";
+import { sumOfProducts } from "../simplify/sum-of-products.js";
 import { Tidier } from "../simplify/tidier.js";
 
 /** What each sink with state carries from one iteration to the next. */
@@ -35,21 +33,6 @@ export function resultsFrom(par: Stmt, state: SinkState): Atom[] {
   const values = new Map<Atom, Atom>();
   for (const [sink, atoms] of state) atoms.forEach((atom, k) => values.set(sink.out[k], atom));
   return par.blocks[0].results.map((handle) => values.get(handle) as Atom);
-}
-
-/** A float sum is grouped as the device likes, so its terms need not be rounded first. Nothing, for other folds. */
-export function sumOfProducts(
-  b: Builder,
-  operator: Block,
-  totals: readonly Atom[],
-  terms: readonly Atom[],
-): Atom[] | undefined {
-  const sums = terms.every(({ type }) => isFloat(type)) && plainOpsOf(operator)?.every((op) => op === "add");
-  if (!sums || !(b instanceof Simplifier)) return undefined;
-  return terms.map((term, k) => {
-    const product = b.primOf(term);
-    return product?.op === "mul" ? b.op("mad", ...product.args, totals[k]) : b.op("add", totals[k], term);
-  });
 }
 
 function advance(r: Rewriter, sink: Stmt, before: readonly Atom[]): readonly Atom[] {

@@ -30,6 +30,9 @@ const BUDGET_BYTES = 256 * 2 ** 20;
 /** A capacity that is sure to do spares a wait, and is worth this many times the guess. */
 const PRICE_OF_CERTAINTY = 4;
 
+/** What one large call has taught must not starve the small ones after it of groups. */
+const FADING = 0.875;
+
 const NO_ROOM: Failure = {
   text: [
     "Out of memory: the arrays inside one element need ",
@@ -116,7 +119,8 @@ class ScratchLaunch {
       return [again, ...b.if(again, retry, () => [wanted, least])];
     });
     b.add({ kind: "free", buffers: pairs.map(([, saved]) => saved) });
-    b.when(b.op("lt", 1, needed), () => b.store(learnt, 0, sufficient));
+    const fading = b.op("floor", b.op("mul", b.load(learnt, 0), FADING));
+    b.store(learnt, 0, b.op("select", b.op("lt", 1, needed), sufficient, fading));
   }
 
   /** How many elements each scratch buffer can have. */

@@ -21,6 +21,8 @@ export interface Tiling {
   readonly summary: string;
   /** It pays once the last two dimensions are both this long. */
   readonly shortestSide: number;
+  /** As an f32, the temporary memory that it needs, if any. */
+  readonly bytes?: Atom;
   launch(): void;
 }
 
@@ -31,6 +33,10 @@ export interface Schedule {
   readonly grain: number;
   /** Below this many operations in each round, a loop is best run whole by one thread. */
   readonly loneWork: number;
+  /** Below this many operations, a nest is not worth the launches that flattening it takes. */
+  readonly slightWork: number;
+  /** A filter that could keep no more bytes than this gets them all, without a wait to count. */
+  readonly uncountedBytes: number;
   /** Temporary arrays of this many bytes hold enough work to fill the device. */
   readonly batchBytes: number;
 

@@ -1,6 +1,16 @@
 // The simplifier for the stages that still have arrays. It keeps what is known of each array's shape.
 
-import { constant, int, sameAtom, type Atom, type Block, type Stmt, type StmtOf } from "../../ir/nodes.js";
+import { blockOf } from "../../ir/edit.js";
+import {
+  type Atom,
+  type Block,
+  constant,
+  int,
+  sameAtom,
+  type Stmt,
+  type StmtOf,
+  varLike,
+} from "../../ir/nodes.js";
 import type { Input } from "../../ir/program.js";
 import { partsOf, sinksByResult } from "../../ir/slots.js";
 import { Simplifier } from "./simplifier.js";
@@ -37,6 +47,8 @@ export class ArraySimplifier extends Simplifier {
         return [this.shapeOf(stmt.args[0])[0] ?? this.emitLength(stmt)];
       case "literal":
         return this.shaped(this.place(stmt, 0), [[int(stmt.data.length)]]);
+      case "list":
+        return this.shaped(super.emit(stmt), [[int(stmt.args.length), ...this.shapeOf(stmt.args[0])]]);
       case "update":
         return this.emitUpdate(stmt);
       case "rectangle":
@@ -52,8 +64,7 @@ export class ArraySimplifier extends Simplifier {
       case "par":
         return this.shaped(super.emit(stmt), this.resultShapes(stmt));
       case "if":
-        stmt.out.forEach((v, k) => v.rank > 0 && this.shapes.set(v, this.commonShape(stmt, k)));
-        return super.emit(stmt);
+        return this.emitBranch(stmt);
       default:
         return super.emit(stmt);
     }
@@ -66,6 +77,23 @@ export class ArraySimplifier extends Simplifier {
 
   private visible(shape: Shape): Shape {
     return shape.map((size) => (size && this.sees(size) ? size : undefined));
+  }
+
+  /** A choice between arrays that exist already gets a branch of its own, which fusion can move to their readers. */
+  private emitBranch(stmt: StmtOf<"if">): readonly Atom[] {
+    stmt.out.forEach((v, k) => v.rank > 0 && this.shapes.set(v, this.commonShape(stmt, k)));
+    const values = super.emit(stmt);
+    if (stmt.blocks.every(({ stmts }) => stmts.length === 0)) return values;
+    return values.map((value, k) => {
+      const given = stmt.blocks.map(({ results }) => results[k]);
+      if (value !== stmt.out[k] || value.rank === 0 || !given.every((array) => this.sees(array)))
+        return value;
+      return this.emit({
+        ...stmt,
+        out: [varLike(value)],
+        blocks: given.map((array) => blockOf([], [array])),
+      })[0];
+    });
   }
 
   private commonShape(stmt: Stmt, k: number): Shape {

@@ -17,6 +17,8 @@ SHARED void *array_memory(size_t bytes) {
   // Large arrays that are read side by side must not all start in the same sets of the cache.
   const size_t stagger = large ? __atomic_fetch_add(&made, 1, __ATOMIC_RELAXED) % STAGGERS * 67 : 0;
   const size_t skipped = CACHE_LINE * (1 + stagger);
+  // A kernel may read the whole word around an element.
+  bytes += bytes < SIZE_MAX - 4 ? 3 : 0;
   void *block;
   if (bytes > SIZE_MAX - skipped || posix_memalign(&block, large ? HUGE_PAGE : CACHE_LINE, skipped + bytes))
     return NULL;

@@ -1,12 +1,12 @@
 // The buffer through which kernels report a failed check. It is cleared only after a failure, and read only
 // after a launch that could have written it.
 
+import { type Plan, SCRATCH_OVERFLOW, STATUS } from "../../compiler/plan.js";
 import type { Device, Memory } from "../../devices/device.js";
-import { ProgramError } from "../../errors.js";
+import { bug, ProgramError } from "../../errors.js";
 import { describeFailure } from "../../ir/failure.js";
-import { SCRATCH_OVERFLOW, STATUS, type Plan } from "../../compiler/plan.js";
 import { bytesOf, type Transfers } from "../memory/transfers.js";
-import { wait, type Task } from "../task.js";
+import { type Task, wait } from "../task.js";
 
 export class Status {
   /** Defined while it is known to have been clear when the running call began. */
@@ -30,7 +30,7 @@ export class Status {
 
   /** Throws the first failure of the launches so far. */
   *check(plan: Plan): Task {
-    yield* this.look(plan);
+    if ((yield* this.look(plan)) > 0) bug("scratch memory that was sure to do ran out");
   }
 
   /** As `check`, but gives the capacity that a kernel asked for if its scratch ran out, and otherwise 0. */

@@ -19,6 +19,7 @@ import { DIVISIONS, USUAL_TRIPS, weightOf } from "../../analysis/work.js";
 import { prune } from "../../simplify/prune.js";
 import { Simplifier } from "../../simplify/simplifier.js";
 import { Sequencer } from "../sequential.js";
+import { withScalarCounters } from "./counters.js";
 import { packPanels } from "./panels.js";
 import { transpositionIn } from "./transpose.js";
 
@@ -169,7 +170,7 @@ export class LaneChooser {
 
     const changed = changedBuffers(stmts);
     const sequencer = new Sequencer(new Simplifier((buffer) => !changed.has(buffer)), par.buffers);
-    const body = packPanels(prune(sequencer.block(par.blocks[0]), { keepsChecks: true }));
+    const body = withScalarCounters(packPanels(prune(sequencer.block(par.blocks[0]), { keepsChecks: true })));
     const [strides, privateBuffers] = [stridesIn(body, body.params), assignedBuffers(body.stmts)];
     const costs = new VectorCost(width, strides, privateBuffers);
     const joining = par.out.length * 2 * Math.log2(width);

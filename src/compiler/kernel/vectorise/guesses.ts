@@ -46,6 +46,10 @@ function follow(
   const [low, high] = run.stride > 0 ? ends : [ends[1], ends[0]];
   const unwrapped = (...tests: Atom[]): Atom => allOf(b, [b.op("le", low, high), ...tests]);
   switch (op) {
+    case "shr": {
+      const stride = run === x && other.kind === "const" ? x.stride / 2 ** (Number(other.value) & 31) : NaN;
+      return Number.isInteger(stride) ? onBases(stride, unwrapped()) : undefined;
+    }
     case "min":
       return { ...run, when: unwrapped(b.op("le", high, other)) };
     case "max":

@@ -5,7 +5,7 @@ import { maySkipNaN } from "../../../ir/operators.js";
 import type { Rewriter } from "../../../ir/rewriter.js";
 import { partsOf } from "../../../ir/slots.js";
 import { stridesIn } from "../../analysis/strides.js";
-import { sumOfProducts } from "../sequential.js";
+import { sumOfProducts } from "../../simplify/sum-of-products.js";
 import { type Join, Vectors } from "./values.js";
 import { Widener } from "./widener.js";
 

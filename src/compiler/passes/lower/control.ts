@@ -40,7 +40,7 @@ interface Junction {
   arrive(take: () => Atom): Atom;
 }
 
-function junction(l: Lowering, values: readonly Atom[]): Junction {
+function junction(l: Lowering, values: readonly Atom[], site: string | undefined): Junction {
   const { b } = l;
   if (values[0].rank === 0) return { leave: (value) => [value], arrive: (take) => take() };
   const arrays = values.filter((value) => !l.isPlaceholder(value)).map((value) => l.layoutOf(value));
@@ -70,7 +70,7 @@ function junction(l: Lowering, values: readonly Atom[]): Junction {
   const unread = sizesOf(first).map((size) => (b.sees(size) ? size : ZERO));
   return {
     leave(value): Atom[] {
-      if (!l.isPlaceholder(value)) return sizesOf(own(b, l.layoutOf(value), home));
+      if (!l.isPlaceholder(value)) return sizesOf(own(b, l.layoutOf(value), home, site));
       for (const buffer of buffersIn(home)) b.alloc(buffer, 0);
       return unread;
     },
@@ -86,6 +86,7 @@ export function lowerIf(l: Lowering, stmt: StmtOf<"if">): readonly Atom[] {
     junction(
       l,
       branches.map(({ results }) => results[k]),
+      stmt.site,
     ),
   );
   const blocks = branches.map((branch) =>

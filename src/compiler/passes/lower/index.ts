@@ -73,6 +73,8 @@ class ArrayLowering extends Lowering {
         b.add({ kind: "constant", buffers: [buffer], data: stmt.data });
         return [this.token(wholeBuffer(buffer, int(stmt.data.length)))];
       }
+      case "list":
+        return [this.token(this.list(stmt))];
       case "blank": {
         const length = this.atom(stmt.args[0]);
         return [this.token(wholeBuffer(b.alloc(newBuffer(stmt.out[0].type), length), length))];
@@ -104,6 +106,26 @@ class ArrayLowering extends Lowering {
       default:
         return super.stmt(stmt);
     }
+  }
+
+  private list({ out: [array], args }: Stmt): Layout {
+    const { b } = this;
+    const rows = array.rank > 1 ? this.atoms(args).map((row) => this.layoutOf(row)) : [];
+    const [length, levels] = [
+      int(args.length),
+      (rows.length > 0 ? [rows[0].length, ...rows[0].levels] : []) as Atom[],
+    ];
+    const each = levels.reduce((size, level) => b.op("mul", size, level), int(1));
+    const destination = this.destinations.get(array);
+    this.destinations.delete(array);
+    const data = destination?.data ?? b.alloc(newBuffer(array.type), b.op("mul", length, each));
+    const start = destination?.start(length) ?? ZERO;
+    this.atoms(args).forEach((element, k) => {
+      const at = b.op("mul", b.op("add", start, k), each);
+      if (rows[k]) copyScalars(b, rows[k], data, at);
+      else b.store(data, at, element);
+    });
+    return { data, start, length, levels, partial: destination !== undefined };
   }
 
   private update([token, value, ...indices]: readonly Atom[], site: string | undefined): Layout {

@@ -113,7 +113,7 @@ export class ParLowering {
         const [row] = sink.args;
         const destination = collector.destination(index);
         const madeHere = this.body.stmts.some(
-          (stmt) => stmt.kind === "par" && stmt.out.some((v) => v === row),
+          (stmt) => (stmt.kind === "par" || stmt.kind === "list") && stmt.out.some((v) => v === row),
         );
         if (destination && madeHere) l.destinations.set(row, destination);
       }

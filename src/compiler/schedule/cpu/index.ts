@@ -24,7 +24,9 @@ const SMALLEST_TASK = 2 ** 13;
 export class CpuSchedule implements Schedule {
   readonly cooperative: boolean = false;
   readonly grain: number = 2 ** 17;
-  readonly loneWork: number = 2 ** 16;
+  readonly loneWork: number = 2 ** 18;
+  readonly slightWork: number = this.grain;
+  readonly uncountedBytes: number = 2 ** 18;
   readonly batchBytes: number = 2 ** 22;
   private readonly chooser: LaneChooser;
 

@@ -26,6 +26,8 @@ export class GpuSchedule implements Schedule {
   readonly cooperative: boolean = true;
   readonly grain: number = 2 ** 14;
   readonly loneWork: number = 2 ** 8;
+  readonly slightWork: number = 2 ** 12;
+  readonly uncountedBytes: number = 2 ** 22;
   readonly batchBytes: number = 2 ** 26;
 
   constructor(private readonly l: LaunchBuilder) {}
