@@ -19,7 +19,7 @@ const below = {
   runtime: ["ir", "values", "lang", "library", "reference", "compiler", "emit", "devices"],
   io: ["ir", "values", "lang", "runtime"],
   testing: ["ir", "values", "lang", "library", "reference", "runtime"],
-  export: ["embedded", "ir", "values", "compiler", "emit", "devices"],
+  export: ["embedded", "ir", "values", "compiler", "emit", "devices", "io"],
   cli: ["ir", "values", "lang", "compiler", "emit", "runtime", "io", "testing", "export"],
 };
 

@@ -13,7 +13,7 @@ import type { DataType, DataValue } from "./value.js";
 const OFFSETS: Schema = { kind: "scalar", type: "i32" };
 
 /** The types of the flat values that stand for one of `schema`, inside arrays of shape `outer`. */
-function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
+export function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
   switch (schema.kind) {
     case "scalar":
       return [{ type: schema.type, shape: outer }];
@@ -30,7 +30,7 @@ function dataTypes(schema: Schema, outer: DataType["shape"] = []): DataType[] {
 }
 
 /** The records in `schema` whose fields are one value each, given that its own values begin at `start`. */
-function recordPlaces(schema: Schema, start: number): RecordPlace[] {
+export function recordPlaces(schema: Schema, start: number): RecordPlace[] {
   if (schema.kind === "scalar") return [];
   if (schema.kind === "array") return recordPlaces(schema.element, start);
   if (schema.kind === "ragged") return recordPlaces(schema.element, start + 1);

@@ -2,6 +2,7 @@ import { writeFile } from "node:fs/promises";
 import { basename, extname, resolve } from "node:path";
 import { type CLibrary, exportLibrary } from "../../export/c/library.js";
 import { C_BACKENDS, type CBackend } from "../../export/c/manifest.js";
+import { buildProgram, programSource } from "../../export/c/programs/index.js";
 import { settingsOf } from "../../runtime/config/settings.js";
 import { tuningOf } from "../../runtime/config/tuning.js";
 import { CONFIG_OPTIONS, configFrom } from "../config.js";
@@ -27,6 +28,8 @@ function optionsFor(backend: CBackend): Option[] {
     help: "The shape of the kernels: gpu, the default, or cpu.",
   };
   return [
+    { name: "executable", help: "Write NAME.c, and build NAME, which acts as kenaz run does. The default." },
+    { name: "server", help: "Write NAME.c, and build NAME, which speaks Futhark's server protocol." },
     { name: "library", help: "Write NAME.c, NAME.h and the manifest NAME.json." },
     {
       name: "output",
@@ -64,9 +67,21 @@ async function generate(
   });
 }
 
-async function write(path: string, text: string, program: Program): Promise<void> {
+const KINDS = ["executable", "server", "library"] as const;
+
+function kindOf(line: CommandLine): (typeof KINDS)[number] {
+  const [kind = "executable", other] = KINDS.filter((name) => line.has(name));
+  if (other) throw new UsageError(`Choose one of --${kind} and --${other}.`);
+  return kind;
+}
+
+function checkNotProgram(path: string, program: Program): void {
   if (resolve(path) === resolve(program.path))
     throw new UsageError(`${path} is the program itself. Choose another name with -o.`);
+}
+
+async function write(path: string, text: string, program: Program): Promise<void> {
+  checkNotProgram(path, program);
   await writeFile(path, text).catch((error) => Promise.reject(fileError("write", path, error)));
 }
 
@@ -80,10 +95,17 @@ function exportCommand(backend: CBackend): Command {
 
     async run(line, host) {
       const program = await Program.load(line.operands(1)[0], host);
-      if (!line.has("library")) throw new UsageError("Say what to make: --library.");
+      const kind = kindOf(line);
       const output =
         line.text("output") ?? program.path.slice(0, program.path.length - extname(program.path).length);
-      const { source, header, manifest } = await generate(backend, program, output, line, host);
+      const library = await generate(backend, program, output, line, host);
+      if (kind !== "library") {
+        const source = programSource(library, kind, basename(output));
+        checkNotProgram(output, program);
+        await write(`${output}.c`, source, program);
+        return buildProgram(source, library, resolve(output));
+      }
+      const { source, header, manifest } = library;
       await write(`${output}.c`, source, program);
       await write(`${output}.h`, header, program);
       await write(`${output}.json`, `${JSON.stringify(manifest, undefined, 2)}\n`, program);

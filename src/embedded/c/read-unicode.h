@@ -82,6 +82,15 @@ SHARED size_t past_spaces(struct byte_span text, size_t at) {
   return at;
 }
 
+SHARED struct byte_span span_trimmed(struct byte_span text) {
+  text = span_from(text, past_spaces(text, 0));
+  size_t end = 0;
+  for (size_t at = 0; at < text.length;) {
+    if (!is_unicode_space(utf8_next(text, &at))) end = at;
+  }
+  return (struct byte_span){text.bytes, end};
+}
+
 // Not so are control and formatting characters, and those for private use.
 SHARED bool is_printable(uint32_t c) {
   return !(c < ' ' || (c >= 0x7f && c < 0xa0) || c == 0xad || (c >= 0x200b && c <= 0x200f) ||

@@ -22,7 +22,7 @@ struct task_block {
 };
 
 struct task {
-  jmp_buf escape;
+  jmp_buf *escape;
   struct task_block *newest;
   // Valid after a failure, until `task_end`.
   const char *failure;
@@ -35,16 +35,22 @@ struct byte_span {
   size_t length;
 };
 
-// Gives whether `work` came to its end.
+// Gives whether `work` came to its end. Tries may nest.
 SHARED __attribute__((noinline)) bool task_try(struct task *task, void (*work)(void *), void *state) {
-  if (setjmp(task->escape)) return false;
+  jmp_buf here, *const outer = task->escape;
+  task->escape = &here;
+  if (setjmp(here)) {
+    task->escape = outer;
+    return false;
+  }
   work(state);
+  task->escape = outer;
   return true;
 }
 
 NEVER_RETURNS void task_escape(struct task *task, const char *failure) {
   task->failure = failure;
-  longjmp(task->escape, 1);
+  longjmp(*task->escape, 1);
 }
 
 SHARED void task_release(struct task *task, const void *memory) {
