@@ -39,6 +39,8 @@ export interface Widenable {
   readonly privateBuffers: ReadonlySet<Buffer>;
   /** How many vectors of iterations run at a time. */
   readonly vectors: number;
+  /** Whether it is a fold whose loads go lane by lane. */
+  readonly gathers: boolean;
 }
 
 class VectorCost {
@@ -94,7 +96,8 @@ class VectorCost {
     if (contains(operator.stmts, assigns) || freeVars(operator).some((v) => this.strides.has(v)))
       return Infinity;
     this.irregular ||= sink.kind === "accumulate";
-    if (sink.kind === "accumulate") return width * (scalarCost(operator.stmts, () => 0) + 3 * slots + 2);
+    // Each lane takes its bin and its values out of their vectors, and tests its mask.
+    if (sink.kind === "accumulate") return width * (scalarCost(operator.stmts, () => 0) + 5 * slots + 6);
     const join = new VectorCost(width, stridesIn(operator, operator.params, NaN), new Set()).of(
       operator.stmts,
     );
@@ -181,6 +184,6 @@ export class LaneChooser {
     // They would add one more loop for each short row to step past.
     const gathers = costs.irregular && par.out.length > 0 && loopDepth(stmts) === 0;
     const vectors = par.vectors ?? (gathers || par.lean ? 1 : vectorsFor(body, weight, width));
-    return { cost, widened: { par: { ...par, blocks: [body] }, strides, privateBuffers, vectors } };
+    return { cost, widened: { par: { ...par, blocks: [body] }, strides, privateBuffers, vectors, gathers } };
   }
 }

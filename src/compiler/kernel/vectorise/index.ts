@@ -26,6 +26,8 @@ import { Vectors } from "./values.js";
 import { Widener } from "./widener.js";
 
 const LARGEST_PEELED = 8;
+/** Vectors gain little on a fold over gathers, and on a shorter row less than joining their lanes costs. */
+const FEWEST_GATHERED = 32;
 
 /** Whether running an iteration twice does no harm. */
 function isIdempotent({ par, privateBuffers }: Widenable, state: SinkState): boolean {
@@ -76,7 +78,8 @@ export class Vectoriser extends Sequencer {
         this.overVectors(widened, v, steps, (step) => b.op("min", base(step), b.op("sub", count, width)), []);
         done = b.op("select", fills, count, 0);
       } else {
-        const steps = b.op("shr", left, Math.log2(v.lanes));
+        const whole = b.op("shr", left, Math.log2(v.lanes));
+        const steps = widened.gathers ? b.op("select", b.op("le", FEWEST_GATHERED, left), whole, 0) : whole;
         state = stateLike(state, this.overVectors(widened, v, steps, base, flatState(state)));
         done = base(steps);
       }
