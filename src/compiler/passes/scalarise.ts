@@ -65,6 +65,7 @@ class Scalariser extends Tidier<ArraySimplifier> {
     return (
       sinksFit &&
       constantTrips(loop) >= 1 &&
+      constantTrips(loop) <= most &&
       unrolledSize([loop], most) <= MOST_UNROLLED &&
       this.hasEvenRows(loop)
     );

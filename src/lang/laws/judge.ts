@@ -7,7 +7,7 @@ import { type Atom, constant, newVar, type Stmt, type StmtOf, type Var } from ".
 import { Rewriter } from "../../ir/rewriter.js";
 import { isFloat, type ScalarValue } from "../../ir/scalars.js";
 import { partsOf } from "../../ir/slots.js";
-import { contains, freeVars, isAssertion } from "../../ir/walk.js";
+import { contains, containsKind, freeVars, isAssertion } from "../../ir/walk.js";
 import { List, type Storage, type Value } from "../../reference/list.js";
 import { OverBudget, Trial } from "../../reference/trial.js";
 import { looksForNaN } from "./draws.js";
@@ -109,6 +109,13 @@ export class Judge {
       );
     for (const v of freeVars(parts.operator)) this.trial.set(v, valueOf(sampler.value(v, here)));
     const neutral = sampler.values(parts.neutral, here).map(valueOf);
+    // The operator's own folds are run in full, and would disagree with a sample of the same fold.
+    if (
+      sampler.hasSkipped &&
+      parts.neutral.some(({ kind }) => kind === "var") &&
+      containsKind(parts.operator.stmts, "reduce")
+    )
+      return;
     const three = (): Fields[] => [0, 1, 2].map(() => some(parts.values));
     for (let triple = 0; triple < TRIPLES_PER_CALL; triple++) {
       const start = parts.targets.length > 0 ? some(parts.targets) : neutral;

@@ -26,7 +26,7 @@ export class NoSample {}
 /** Past either limit, values are drawn freely instead of computed. */
 const MOST_STEPS = 20_000;
 const DEEPEST = 300;
-const FOLDED_ELEMENTS = 3;
+const FOLDED_ELEMENTS = 4;
 const ARRAY_ROUNDS = 2;
 const SCALAR_ROUNDS = 1200;
 const BRIEF_ROUNDS = 40;
@@ -86,6 +86,8 @@ const fieldsAt = (arrays: readonly Sample[], index: number): Sample[] =>
 export class Sampler {
   private readonly top: Activation;
   steps: number = 0;
+  /** Whether some fold has left elements out. */
+  hasSkipped: boolean = false;
   private depth: number = 0;
 
   /** Unless it is `choosy`, it ignores `assert`s and the tests of filters. A `brief` one cuts more off loops and folds. */
@@ -242,6 +244,7 @@ export class Sampler {
     const folded = (start: readonly Sample[], length: number): readonly Sample[] => {
       // The same fold written twice must take the same elements.
       const taken = Math.max(0, Math.min(length, this.brief ? 1 : FOLDED_ELEMENTS));
+      this.hasSkipped ||= taken < length;
       const total = range(taken).reduce(
         (left, k) => this.call(parts.operator, here, [...left, ...fieldsAt(values, length + k)]),
         start,
