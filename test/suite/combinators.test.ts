@@ -2,35 +2,11 @@ import fc from "fast-check";
 import { describe, test } from "vitest";
 import type { Context, Entry } from "kenaz";
 import { arbitraryArguments } from "kenaz/testing";
-import { aroundPowers, integers, range } from "../support/data.js";
 import { expectSame, once, onEachBackend, reference } from "../support/harness.js";
 import { versionsOf } from "../support/tuning.js";
 import { FLAT, flatArguments } from "./programs/flat.js";
 import { RAGGED, raggedArguments, REGULAR, regularArguments } from "./programs/nested.js";
-
-const LENGTHS = [...range(10), ...aroundPowers(4, 12), 20_011, 70_001];
-const SHAPES = [
-  [0, 0],
-  [0, 5],
-  [5, 0],
-  [1, 1],
-  [3, 17],
-  [17, 3],
-  [33, 65],
-  [64, 16],
-  [257, 4],
-  [2, 1025],
-  [3001, 5],
-  [3, 9001],
-];
-const ROW_LENGTHS = [
-  [],
-  [0],
-  [0, 0, 3, 0],
-  [1025],
-  integers(300, 0, 9),
-  [...integers(2000, 0, 2), 20_011, 0, 257, 1],
-];
+import { LENGTHS, ROW_LENGTHS, SHAPES } from "./programs/sizes.js";
 
 type Inputs = Record<string, readonly unknown[]>;
 

@@ -1,20 +1,7 @@
 import { test } from "vitest";
 import { expectSame, once, onEachBackend, reference, within } from "../support/harness.js";
 import { versionsOf } from "../support/tuning.js";
-import { WORKLOADS } from "./programs/workloads.js";
-
-/** The others are exact. The forces of `nbody` are in the thousands, and cancel. */
-const TOLERANCES: Record<string, number> = {
-  saxpy: 1e-6,
-  dot: 1e-5,
-  blackscholes: 1e-4,
-  rowsums: 1e-5,
-  matmul: 1e-5,
-  nbody: 1e-3,
-  heat: 1e-6,
-  kmeans: 1e-5,
-  spmv: 1e-5,
-};
+import { TOLERANCES, WORKLOADS } from "./programs/workloads.js";
 
 const cases = WORKLOADS.map((workload) => ({
   ...workload,

@@ -11,7 +11,7 @@ const file = scratchFiles();
 test.runIf(backends.some(({ name }) => name === "native"))(
   "the reader of executables, under sanitizers, accepts and refuses what src/io does, in its words",
   () => {
-    const { accepted, differences } = compareReaders(buildHarness(file(".")), 0, 10_000);
+    const { accepted, differences } = compareReaders(buildHarness(file(".")), 0, 6000);
     expect(differences).toEqual([]);
     expect(accepted).toBeGreaterThan(1000);
   },

@@ -66,6 +66,19 @@ export const INPUTS: Readonly<Record<keyof typeof workloads, unknown[][]>> = {
   sort: [0, 67, 1, 20_011].map((n) => [new Uint32Array(integers(n, -(2 ** 31), 2 ** 31 - 1).buffer)]),
 };
 
+/** The others are exact. The forces of `nbody` are in the thousands, and cancel. */
+export const TOLERANCES: Record<string, number> = {
+  saxpy: 1e-6,
+  dot: 1e-5,
+  blackscholes: 1e-4,
+  rowsums: 1e-5,
+  matmul: 1e-5,
+  nbody: 1e-3,
+  heat: 1e-6,
+  kmeans: 1e-5,
+  spmv: 1e-5,
+};
+
 export const WORKLOADS = Object.entries(INPUTS).map(([name, inputs]) => ({
   name,
   program: workloads[name as keyof typeof workloads] as unknown as typeof workloads.prefix,
