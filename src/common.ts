@@ -10,6 +10,15 @@ export {
 } from "./errors.js";
 export * from "./lang/index.js";
 export * from "./library/index.js";
-export type { Backend, Compiled, Config, Context, DeviceInfo, Options, Report } from "./runtime/api.js";
+export type {
+  Backend,
+  Compiled,
+  Config,
+  Context,
+  DeviceInfo,
+  Options,
+  Report,
+  Scope,
+} from "./runtime/api.js";
 export { newConfig } from "./runtime/config/settings.js";
 export { explain } from "./runtime/plans/explain.js";

@@ -15,7 +15,12 @@ import { ProgramFiles } from "./runtime/files/program-files.js";
 export * from "./common.js";
 
 const platform: Platform = {
-  drivers: { opencl, webgpu, native: nativeDriver(DiskCache.through), cpu },
+  drivers: {
+    opencl,
+    webgpu,
+    native: nativeDriver((folder, identity) => new DiskCache(folder, identity)),
+    cpu,
+  },
   variable: (name) => (isGranted({ name: "env", variable: name }) && process.env[name]) || undefined,
   files: { ProgramFiles, DiskCache },
 };

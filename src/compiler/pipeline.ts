@@ -1,11 +1,10 @@
 // The pipeline, from a traced program to a linked plan. docs/architecture.md follows one program through it.
 import { DeviceError } from "../errors.js";
-import type { Atom, Block } from "../ir/nodes.js";
+import type { Block } from "../ir/nodes.js";
 import { printBlock } from "../ir/print.js";
-import type { Program } from "../ir/program.js";
+import { type Program, usesF64 } from "../ir/program.js";
 import type { TypedArray } from "../ir/scalars.js";
 import { type Stage, verify } from "../ir/verify.js";
-import { contains } from "../ir/walk.js";
 import { schedule } from "./flatten/index.js";
 import type { Drafts } from "./kernel/draft.js";
 import { finish } from "./kernel/finish.js";
@@ -61,52 +60,54 @@ function finishingLazily(drafts: Drafts, target: Target): Compilation["kernel"] 
   };
 }
 
-function requireF64({ name, inputs, body }: Program, target: Target): void {
-  const isDouble = ({ type }: Atom): boolean => type === "f64";
-  const used = (): boolean =>
-    [...inputs.map(({ value }) => value), ...body.results].some(isDouble) ||
-    contains(body.stmts, ({ out }) => out.some(isDouble));
-  if (target.f64 || !used()) return;
+function requireF64(program: Program, target: Target): void {
+  const { name } = program;
+  if (target.f64 || !usesF64(program)) return;
   throw new DeviceError(
     `${name} uses f64, which this device lacks. With requires: ["f64"] in the config, "auto" picks a device that has it.`,
   );
 }
 
-export function compile(
+/** Stops after each pass, for the caller to do something else. */
+export function* compileInSteps(
   program: Program,
   target: Target,
   tuning: Tuning,
   options: CompileOptions,
-): Compilation {
+): Generator<void, Compilation> {
   requireF64(program, target);
   const { name, inputs } = program;
   const tunables = new TuningParams(name, target, tuning, options.open ?? false);
   const given = inputs.flatMap(({ value, shape }) => [value, ...shape]);
-  const after = (pass: string, stage: Stage, body: Block): Block => {
+  function* after(pass: string, stage: Stage, body: Block): Generator<void, Block> {
     options.trace?.(pass, printBlock(body));
     // A stray variable in a kernel becomes an argument of its launch, so checking the plan catches them all.
     if (options.verify || stage === "plan")
       verify(body, [...given, ...tunables.variables.values()], stage, pass);
+    yield;
     return body;
-  };
+  }
 
-  after("trace", "traced", program.body);
+  yield* after("trace", "traced", program.body);
   const contracted = target.fusedMultiplyAdd ? contract(program.body) : program.body;
   const lifted = { ...program, body: speculate(contracted) };
-  const desugared = after("desugar", "fused", desugar(lifted, target));
-  const fused = after("fuse", "fused", fuse(desugared, inputs, target));
-  const moved = after("hoist", "fused", delayUpdates(hoist(scalarise(fused, inputs))));
+  const desugared = yield* after("desugar", "fused", desugar(lifted, target));
+  const fused = yield* after("fuse", "fused", fuse(desugared, inputs, target));
+  const moved = yield* after("hoist", "fused", delayUpdates(hoist(scalarise(fused, inputs))));
 
   const lowered = lower(moved, inputs, target, tunables.workers);
-  after("lower", "loops", lowered.body);
+  yield* after("lower", "loops", lowered.body);
   const inPlace = reuseMemory(lowered);
-  after("reuse memory", "loops", inPlace.body);
+  yield* after("reuse memory", "loops", inPlace.body);
 
   const scheduled = schedule(inPlace, target, tunables);
-  after("schedule", "scheduled", scheduled.body);
+  yield* after("schedule", "scheduled", scheduled.body);
 
   const { host, drafts } = separate(scheduled, target);
-  const { tables, ...linked } = encode(rebodied(scheduled, after("plan", "plan", host)), tunables.variables);
+  const { tables, ...linked } = encode(
+    rebodied(scheduled, yield* after("plan", "plan", host)),
+    tunables.variables,
+  );
   const plan: Plan = {
     name,
     ...linked,
@@ -117,4 +118,12 @@ export function compile(
     limits: [...limitsIn(fused, inPlace.body), ...scheduled.limits],
   };
   return { plan, tables, kernel: finishingLazily(drafts, target) };
+}
+
+export function compile(...args: Parameters<typeof compileInSteps>): Compilation {
+  const steps = compileInSteps(...args);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
 }

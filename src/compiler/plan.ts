@@ -137,3 +137,7 @@ export const STATUS = { failed: 0, failure: 1, values: 2, words: 8 } as const;
 
 /** In place of a failure's index: scratch memory ran out. The one value is a capacity that is needed at least. */
 export const SCRATCH_OVERFLOW = -1;
+/** Likewise: the host has stopped the call, by writing this while kernels ran. */
+export const INTERRUPTED = -2;
+/** Likewise: a thread that must not be kept waiting has left a loop that seemed endless. */
+export const GAVE_UP = -3;

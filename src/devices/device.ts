@@ -46,6 +46,8 @@ export interface Driver {
   candidates(): Promise<Candidate[]>;
   /** Why `candidates` would make the host ask its user for a permission, if it would. */
   unpermitted?(): string | undefined;
+  /** For `runSync`: opens its one device with no promise. Only a device of that kind is given `blocking` work. */
+  openNow?(options: DeviceOptions): { readonly description: Description; readonly device: Device };
   /** Wraps the caller's own queue or device, which is never destroyed. */
   adopt?(handle: unknown): Promise<Candidate>;
 }
@@ -56,13 +58,15 @@ export interface BuildRequest {
   readonly source: string;
   /** From an earlier build. If the driver rejects it, the build fails with a `DeviceError`. */
   readonly binary?: Uint8Array;
+  /** Whether the answer must come with no promise, however long that takes. */
+  readonly blocking?: boolean;
 }
 
 export interface Module {
   /** One for each kernel of the request. */
   readonly kernels: readonly Built[];
   /** Absent where the driver has no binaries. */
-  binary?(): Promise<Uint8Array>;
+  binary?(): Awaitable<Uint8Array>;
   release(): void;
 }
 
@@ -76,6 +80,8 @@ export interface Launch<M extends Memory = Memory> {
   readonly buffers: readonly M[];
   /** Given while profiling. Called by the end of the next `sync`. */
   readonly timed?: (microseconds: number) => void;
+  /** As for a build. */
+  readonly blocking?: boolean;
 }
 
 /** A built kernel cannot run groups as large as it was compiled for. The runtime compiles it again. */
@@ -99,6 +105,8 @@ export interface Device<M extends Memory = Memory> {
 
   /** `bytes` is a positive multiple of 16. */
   allocate(bytes: number): Awaitable<M>;
+  /** Memory whose i32s the host can see and set while kernels run, where the device has such. */
+  allocateLive?(bytes: number): { readonly memory: M; readonly words: () => Int32Array } | undefined;
   /** Work that is already queued still sees the memory. */
   release(memory: M): void;
   /**
@@ -109,7 +117,7 @@ export interface Device<M extends Memory = Memory> {
   /** Waits for earlier work. */
   read(memory: M, byteOffset: number, into: Uint8Array): Awaitable<void>;
   /** Copies between two memories from byte 0, and may spoil up to three bytes more. */
-  copy(to: M, from: M, bytes: number): Awaitable<void>;
+  copy(to: M, from: M, bytes: number, blocking?: boolean): Awaitable<void>;
   /** Lends the first `bytes` until `unmap`, with no copy where possible. Several memories may be mapped. */
   map(memory: M, bytes: number, mode: "read" | "write"): Awaitable<Mapping>;
   /** The `cl_mem` or `GPUBuffer`. */

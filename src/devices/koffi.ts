@@ -1,6 +1,6 @@
 // The package through which JavaScript calls C.
 
-import { importPackage } from "./optional-package.js";
+import { importPackage, requirePackage } from "./optional-package.js";
 
 export interface Library {
   func(prototype: string): unknown;
@@ -22,6 +22,8 @@ const STACK_BYTES = 8 << 20;
 export async function importKoffi(user: string): Promise<Koffi> {
   return ((await importPackage("koffi", user)) as { default: Koffi }).default;
 }
+
+export const requireKoffi = (user: string): Koffi => requirePackage("koffi", user) as Koffi;
 
 /** Whether calls on other threads have a deep stack. The settings are fixed once anyone loads a library. */
 export function deepenStacks(koffi: Koffi): boolean {

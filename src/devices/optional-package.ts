@@ -29,14 +29,27 @@ async function load(name: string): Promise<unknown> {
   }
 }
 
+function missing(name: string, user: string, error: unknown): DeviceError {
+  const reason = messageOf(error);
+  const isMissing = codeOf(error).endsWith("MODULE_NOT_FOUND") || reason.includes("not a dependency");
+  const advice = isMissing ? `: run \`npm install ${name}\`` : "";
+  return new DeviceError(`${user} needs the package "${name}"${advice}. Loading it failed: ${reason}`);
+}
+
 /** What `import()` gives for the package. Rejects with a `DeviceError` that says `user` needs it. */
 export async function importPackage(name: string, user: string): Promise<unknown> {
   try {
     return await load(name);
   } catch (error) {
-    const reason = messageOf(error);
-    const isMissing = codeOf(error).endsWith("MODULE_NOT_FOUND") || reason.includes("not a dependency");
-    const advice = isMissing ? `: run \`npm install ${name}\`` : "";
-    throw new DeviceError(`${user} needs the package "${name}"${advice}. Loading it failed: ${reason}`);
+    throw missing(name, user, error);
+  }
+}
+
+/** For a CommonJS package, with no promise. */
+export function requirePackage(name: string, user: string): unknown {
+  try {
+    return createRequire(typeof __filename === "string" ? __filename : import.meta.url)(name);
+  } catch (error) {
+    throw missing(name, user, error);
   }
 }

@@ -212,7 +212,9 @@ export type MemoryStmt =
   | (Node<"store"> & { readonly offset: number; readonly contested?: boolean });
 
 export type LaneOp = "splat" | "build" | "extract" | "shuffle" | "any" | "all" | "count";
-export type AtomicOp = "load" | "add" | "min" | "max" | "and" | "or" | "xor" | "exchange" | "compareExchange";
+/** `poll` is a cheap `load`, which need see another thread's store only some time after it. */
+export type AtomicOp =
+  "load" | "poll" | "add" | "min" | "max" | "and" | "or" | "xor" | "exchange" | "compareExchange";
 
 export type DeviceStmt =
   | (Node<"builtin"> & { readonly name: "groupId" | "groupCount" | "localId" })

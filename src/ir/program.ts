@@ -1,5 +1,6 @@
 import type { Atom, Block, Buffer, Var } from "./nodes.js";
 import type { ScalarValue, TypedArray } from "./scalars.js";
+import { contains } from "./walk.js";
 
 /** One scalar or rectangular array of an entry's arguments. Equal named sizes share their variable. */
 export interface Input {
@@ -33,4 +34,12 @@ export function outputsOf(body: Block): { value: Atom; shape: Atom[] }[] {
     outputs.push({ value, shape: body.results.slice(at + 1, at + 1 + value.rank) });
   }
   return outputs;
+}
+
+export function usesF64({ inputs, body }: Program): boolean {
+  const isDouble = ({ type }: Atom): boolean => type === "f64";
+  return (
+    [...inputs.map(({ value }) => value), ...body.results].some(isDouble) ||
+    contains(body.stmts, ({ out }) => out.some(isDouble))
+  );
 }

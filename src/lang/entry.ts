@@ -1,6 +1,6 @@
 // Traces a function into an entry.
 
-import { int, newVar, type Atom, type Var } from "../ir/nodes.js";
+import { type Atom, int, newVar, type Var } from "../ir/nodes.js";
 import { DEFINITION, type Definition, type Schema } from "../ir/signature.js";
 import { callEntry } from "./call.js";
 import { invokeOn, wrap } from "./collections.js";
@@ -8,9 +8,9 @@ import { settleLaws } from "./laws/index.js";
 import { rectangular } from "./rectangle.js";
 import type { Entry, Parameters, Spec } from "./signatures.js";
 import { misuse, operation, operationOf, site, withSite } from "./site.js";
-import { checkPortable, schemaOfSpec } from "./spec.js";
-import { Tracer, tracer, withTracer, type Library } from "./tracer.js";
-import { I32_SCHEMA, list, portsOf, scalar, schemaOf, type ArrayTree, type Tree } from "./tree.js";
+import { checkPortable, schemaOfSpec, typeFor } from "./spec.js";
+import { type Library, Tracer, tracer, withTracer } from "./tracer.js";
+import { type ArrayTree, I32_SCHEMA, list, portsOf, scalar, schemaOf, type Tree } from "./tree.js";
 import type { Value } from "./types.js";
 import { anyTree, describe } from "./values.js";
 
@@ -117,6 +117,8 @@ function entryOf(definition: Definition): unknown {
   const call = operation((...args: unknown[]) => (shared[CALLER] ?? callHere)(definition, args));
   return Object.defineProperties(call, {
     name: { value: definition.program.name },
+    parameters: { value: Object.freeze(definition.parameters.map(typeFor)) },
+    result: { value: typeFor(definition.result) },
     [DEFINITION]: { value: definition },
   });
 }

@@ -1,8 +1,8 @@
 // The types of values outside a program.
 
 import type { ScalarName } from "../ir/scalars.js";
-import type { Nest, traced } from "./signatures.js";
-import type { Arr, Collection, Literal, Ragged, I32, U8 } from "./types.js";
+import { type Nest, traced } from "./signatures.js";
+import type { Arr, Collection, I32, Literal, Ragged, U8 } from "./types.js";
 
 interface Storage<B extends ArrayBufferLike> {
   i8: Int8Array<B>;
@@ -90,6 +90,13 @@ export type Input<V> = V extends { readonly type: infer T extends ScalarName }
     : V extends Arr<infer E>
       ? InputColumns<E> | readonly Input<E>[]
       : { readonly [K in keyof V]: Input<V[K]> };
+
+/** What `runInto` writes to: as `Host`, but scalars may be left out, and an image may stand for its bytes. */
+export type Into<V> = V extends { readonly type: ScalarName }
+  ? unknown
+  : V extends Collection
+    ? Host<V, ArrayBufferLike> | (V extends Arr<Arr<Arr<U8>>> ? Pixels : never)
+    : { readonly [K in keyof V]?: Into<V[K]> };
 
 /** The arguments for an entry with the parameters `P`. */
 export type Inputs<P extends unknown[]> = { [K in keyof P]: Input<P[K]> };

@@ -36,4 +36,9 @@ export interface Entry<P extends unknown[], R> {
   (...args: { [K in keyof P]: Like<P[K]> }): R;
   /** The name given to `entry`, which errors, reports and tuning parameters use. */
   readonly name: string;
+  /** Their types, as `newArray` and `entry` take them. */
+  readonly parameters: [P[number]] extends [never]
+    ? readonly Type<unknown>[]
+    : { readonly [K in keyof P]: Type<P[K]> };
+  readonly result: Type<R>;
 }

@@ -102,7 +102,7 @@ function checkedDimension(dimension: unknown): Dimension {
   );
 }
 
-const typeFor = <V>(schema: Schema): Type<V> => ({ [SCHEMA]: schema }) as unknown as Type<V>;
+export const typeFor = <V>(schema: Schema): Type<V> => ({ [SCHEMA]: schema }) as unknown as Type<V>;
 
 /** The type of an array with these dimensions, outermost first. No dimension means one of any size. */
 export const array = operation(

@@ -1,6 +1,6 @@
 // The runtime's public types. Every union of names and every interface here may grow: don't implement them.
 
-import type { Inputs } from "../lang/host.js";
+import type { Inputs, Into } from "../lang/host.js";
 import type { DeviceArray, Entry, Host, Input, Resident, Type } from "../lang/index.js";
 
 /** `native` is C; `cpu` is WebAssembly; `reference` is the plain interpreter that defines what programs mean. */
@@ -8,7 +8,7 @@ export type Backend = "opencl" | "webgpu" | "native" | "cpu" | "reference";
 
 /** What a context is opened with. A number left at zero, or a text left empty, means the default. */
 export interface Options {
-  /** "auto" takes `KENAZ_BACKEND`, else the first that opens of a GPU, an OpenCL CPU device and `cpu`. */
+  /** "auto" takes `KENAZ_BACKEND`, else a GPU, else `cpu`. */
   backend: Backend | "auto";
   /** Which shape of kernel an OpenCL device gets. "auto" goes by its device type. */
   schedule: "auto" | "gpu" | "cpu";
@@ -155,6 +155,18 @@ export interface Context extends AsyncDisposable {
   run<P extends unknown[], R>(entry: Entry<P, R>, ...args: NoInfer<Inputs<P>>): Promise<Host<R>>;
   /** Runs an entry, and leaves the arrays of its result on the device. */
   call<P extends unknown[], R>(entry: Entry<P, R>, ...args: NoInfer<Inputs<P>>): Promise<Resident<R>>;
+  /** As `run`, but writes each array of the result into the one at the same place in `into`. */
+  runInto<P extends unknown[], R>(
+    into: NoInfer<Into<R>>,
+    entry: Entry<P, R>,
+    ...args: NoInfer<Inputs<P>>
+  ): Promise<Host<R>>;
+  /** As `run`, with no promise. It needs the cpu, native or reference backend, or `auto`, and no unfinished call. */
+  runSync<P extends unknown[], R>(entry: Entry<P, R>, ...args: NoInfer<Inputs<P>>): Host<R>;
+  /** The same context, whose calls reject with the signal's reason, and stop, once that is aborted. */
+  with(options: { signal?: AbortSignal }): Context;
+  /** The same context, whose arrays are freed at the end of a `using` block, or by its `free`. */
+  scope(): Scope;
   /** Builds every version of the entry ahead of its first call. */
   compile<P extends unknown[], R>(entry: Entry<P, R>): Promise<Compiled>;
   /** Describes how the entry runs on this device: what fused, its versions and its temporary arrays. */
@@ -196,4 +208,10 @@ export interface Context extends AsyncDisposable {
   getGpuDevice(): Promise<unknown>;
   /** Lets earlier calls finish, then releases the device and every array. Freeing twice is harmless. */
   free(): Promise<void>;
+}
+
+/** A context that frees the arrays made through it. */
+export interface Scope extends Context, Disposable {
+  /** Spares an array, or each in a result. It then belongs to the scope around this one, if there is one. */
+  keep<T>(arrays: T): T;
 }

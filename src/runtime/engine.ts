@@ -18,7 +18,11 @@ export class Activity {
 /** Runs entries on data in a device's memory: by their plans, or by the reference interpreter. */
 export interface Engine {
   /** Takes over one hold on each input, whether or not it fails, and gives one on each output. */
-  execute(definition: Definition, inputs: readonly Leaf<Allocation>[]): Task<Leaf<Allocation>[]>;
+  execute(
+    definition: Definition,
+    inputs: readonly Leaf<Allocation>[],
+    signal?: AbortSignal,
+  ): Task<Leaf<Allocation>[]>;
   compile(definition: Definition): Task<Compiled>;
   explain(definition: Definition): string;
   /** Builds no kernel. */

@@ -19,7 +19,12 @@ export interface Subject {
 export const subjects: Subject[] = [];
 
 for (const { name, backend, schedule } of compiledBackends.filter(({ name }) => name !== "webgpu-limits")) {
-  const driver = { cpu: wasm, native: nativeDriver(DiskCache.through), opencl, webgpu }[backend as "cpu"];
+  const driver = {
+    cpu: wasm,
+    native: nativeDriver((folder, identity) => new DiskCache(folder, identity)),
+    opencl,
+    webgpu,
+  }[backend as "cpu"];
   const device = await open(driver, { schedule });
   afterAll(() => device.close());
   for (const lanes of new Set([device.target.lanes, 1]))

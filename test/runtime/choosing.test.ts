@@ -45,11 +45,15 @@ describe("auto", () => {
   test.each([
     [[HOST, BIG], [ADAPTER], BIG],
     [[HOST], [ADAPTER], ADAPTER],
-    [[HOST], [SOFTWARE], HOST],
+    [[HOST], [SOFTWARE], real],
     [[], [SOFTWARE], real],
     [[BROKEN, BIG], [], BIG],
   ])("takes the best device that opens (%#)", async (opencl, webgpu, best) => {
     expect((await choose(opencl, webgpu)).device).toBe(best.device);
+  });
+
+  test("takes a CPU through OpenCL only for a schedule that is asked for", async () => {
+    expect((await choose([HOST], [SOFTWARE], { schedule: "gpu" })).device).toBe(HOST.device);
   });
 
   test("says why each backend was passed over", async () => {

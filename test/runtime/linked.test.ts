@@ -2,7 +2,7 @@
 
 import { expect, test, vi } from "vitest";
 import { add, array, constant, entry, f32, i32, i64, iota, loop, ProgramError, replicate } from "kenaz";
-import type { compile } from "../../src/compiler/pipeline.js";
+import type { compileInSteps } from "../../src/compiler/pipeline.js";
 import type { Plan } from "../../src/compiler/plan.js";
 import { compiledBackends } from "../support/backends.js";
 import { range } from "../support/data.js";
@@ -11,14 +11,17 @@ import { versionsOf } from "../support/tuning.js";
 
 const plans = vi.hoisted((): Plan[] => []);
 vi.mock("../../src/compiler/pipeline.js", async (original) => {
-  const real = await original<{ compile: typeof compile }>();
+  const real = await original<{ compileInSteps: typeof compileInSteps }>();
   const throughJson = <T>(data: T): T => {
     const copy = JSON.parse(JSON.stringify(data));
     expect(copy).toEqual(data);
     return copy;
   };
-  const open: typeof compile = (program, target, tuning, options) => {
-    const { plan, tables, kernel } = real.compile(program, target, tuning, { ...options, open: true });
+  const open: typeof compileInSteps = function* (program, target, tuning, options) {
+    const { plan, tables, kernel } = yield* real.compileInSteps(program, target, tuning, {
+      ...options,
+      open: true,
+    });
     plans.push(plan);
     return {
       plan: throughJson(plan),
@@ -26,7 +29,7 @@ vi.mock("../../src/compiler/pipeline.js", async (original) => {
       kernel: (index) => ({ ...kernel(index), launcher: throughJson(kernel(index).launcher) }),
     };
   };
-  return { ...real, compile: open };
+  return { ...real, compileInSteps: open };
 });
 
 const mixed = entry("mixed", [array(i32, "n", "m"), f32, i64], (rows, x, big) => ({
@@ -77,7 +80,8 @@ onEachBackend(
 
     test("a kernel that is repeated with more scratch adds nothing twice", async () => {
       const lines: string[] = [];
-      const ctx = on.fresh({ logging: true, logger: (line) => lines.push(line) });
+      const [inThreads] = await versionsOf(on.ctx, growing);
+      const ctx = on.fresh({ logging: true, logger: (line) => lines.push(line) }, inThreads);
       const lengths = range(300).map((i) => (i === 290 ? 40_000 : 4 + i));
       expectSame(await ctx.run(growing, lengths), await reference.run(growing, lengths));
       expect(lines.some((line) => line.startsWith("Repeating")) || on.schedule === "gpu").toBe(true);

@@ -1,7 +1,8 @@
 // A kernel before and after the costly steps, which wait until a call needs it.
 
-import type { Block, Failure, StatusUse } from "../../ir/nodes.js";
+import type { Block, Buffer, Failure, StatusUse } from "../../ir/nodes.js";
 import type { ScalarName } from "../../ir/scalars.js";
+import { containsKind, walk } from "../../ir/walk.js";
 import type { PlanKernel } from "../plan.js";
 import type { Kernel } from "./kernel.js";
 
@@ -11,8 +12,10 @@ export interface Draft extends Kernel, PlanKernel {}
 /** All the kernels of a plan. */
 export interface Drafts {
   readonly kernels: readonly Draft[];
-  /** Of their checks. If there are any, every kernel starts by looking for an earlier failure. */
+  /** Of their checks. */
   readonly failures: readonly Failure[];
+  /** Whether one may stop half done. Then every kernel starts by looking at the status. */
+  readonly stoppable: boolean;
 }
 
 /** What a finished kernel needs for the arrays that are private to its threads. */
@@ -34,4 +37,18 @@ export interface Finished {
   /** Scratch aside. */
   readonly status: StatusUse;
   readonly scratch?: ScratchNeeds;
+}
+
+/** The buffers that an attempt which was cut short could leave wrong for the next. */
+export function spoilable({ body, buffers }: Draft): Buffer[] {
+  const read = new Set<Buffer>();
+  walk(body.stmts, ({ kind, buffers }) => {
+    if (kind !== "store" && kind !== "pack" && kind !== "storePacked")
+      buffers.forEach((buffer) => read.add(buffer));
+  });
+  // In a group, the other threads go on with zeros in place of what a failed one should have given them.
+  const cooperates = containsKind(body.stmts, "barrier");
+  return buffers.flatMap(({ buffer, written }) =>
+    written && (cooperates || read.has(buffer)) ? buffer : [],
+  );
 }

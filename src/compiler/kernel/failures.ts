@@ -6,19 +6,25 @@
 import { Builder, statement } from "../../ir/builder.js";
 import { alias, blockOf, editStmts } from "../../ir/edit.js";
 import {
-  int,
-  newBuffer,
-  newVar,
   type Atom,
   type Block,
   type Buffer,
   type Failure,
+  int,
+  newBuffer,
+  newVar,
   type Stmt,
 } from "../../ir/nodes.js";
 import { entranceOf, Rewriter } from "../../ir/rewriter.js";
 import { containsKind } from "../../ir/walk.js";
-import { SCRATCH_OVERFLOW, STATUS } from "../plan.js";
+import { GAVE_UP, SCRATCH_OVERFLOW, STATUS } from "../plan.js";
 import { OUT_OF_SCRATCH } from "./scratch.js";
+import { GIVING_UP, LOOKING } from "./watch.js";
+
+const OWN_FAILURES: ReadonlyMap<Failure, number> = new Map([
+  [OUT_OF_SCRATCH, SCRATCH_OVERFLOW],
+  [GIVING_UP, GAVE_UP],
+]);
 
 class CheckRewriter extends Rewriter {
   readonly stopped: Buffer = newBuffer("i32", "register");
@@ -48,8 +54,12 @@ class CheckRewriter extends Rewriter {
     }
     if (stmt.kind !== "check") return super.stmt(stmt);
 
+    if (stmt.failure === LOOKING) {
+      b.when(b.op("ne", b.atomic("poll", status, STATUS.failed)[0], 0), abort);
+      return [];
+    }
     const [test, ...values] = this.atoms(stmt.args);
-    const failure = stmt.failure === OUT_OF_SCRATCH ? SCRATCH_OVERFLOW : this.failures.indexOf(stmt.failure);
+    const failure = OWN_FAILURES.get(stmt.failure) ?? this.failures.indexOf(stmt.failure);
     b.when(b.op("not", test), () => {
       const [before] = b.atomic("exchange", status, STATUS.failed, int(1));
       b.when(b.op("eq", before, 0), () => {

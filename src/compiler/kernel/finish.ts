@@ -7,7 +7,7 @@ import { assigns, changedBuffers, contains, containsKind, loopDepth } from "../.
 import { prune } from "../simplify/prune.js";
 import { Simplifier } from "../simplify/simplifier.js";
 import type { Target } from "../target.js";
-import type { Draft, Drafts, Finished } from "./draft.js";
+import { type Draft, type Drafts, type Finished, spoilable } from "./draft.js";
 import { recordFailures, withoutGuards } from "./failures.js";
 import { legalise } from "./legalise/index.js";
 import { recycle } from "./recycle.js";
@@ -15,6 +15,7 @@ import { scratchSizing } from "./scratch-sizing.js";
 import { placeInScratch } from "./scratch.js";
 import { Sequencer } from "./sequential.js";
 import { Vectoriser } from "./vectorise/index.js";
+import { isWatched, watched } from "./watch.js";
 import { inWholeWords } from "./whole-words.js";
 
 /** The vectoriser may give a `par` with loops in it private panels, for which scratch memory can run out. */
@@ -26,7 +27,7 @@ function mayFail({ body }: Draft, target: Target): boolean {
 
 const widened = (v: Var): Var => newVar(BYTES[v.type] >= 4 ? v.type : isSigned(v.type) ? "i32" : "u32");
 
-export function finish({ kernels, failures }: Drafts, index: number, target: Target): Finished {
+export function finish({ kernels, failures, stoppable }: Drafts, index: number, target: Target): Finished {
   const draft = inWholeWords(kernels[index]);
   const { name, groupSize } = draft;
   const changed = changedBuffers(draft.body.stmts);
@@ -48,9 +49,15 @@ export function finish({ kernels, failures }: Drafts, index: number, target: Tar
   const scratch = contains(pruned.stmts, assigns)
     ? placeInScratch(pruned, { groupSize, counters })
     : undefined;
-  const placed = scratch?.body ?? pruned;
+  const endless = isWatched(draft, target)
+    ? spoilable(draft).length === 0
+      ? "repeatable"
+      : "once"
+    : undefined;
+  const inScratch = scratch?.body ?? pruned;
+  const placed = endless ? watched(inScratch) : inScratch;
 
-  const hasStatus = failures.length > 0 || scratch !== undefined;
+  const hasStatus = stoppable || scratch !== undefined;
   const status = newBuffer("i32");
   // A whole GPU cannot exchange on one word quickly.
   const oneReader = !target.atomicLoad && groupSize > 1;
@@ -69,6 +76,7 @@ export function finish({ kernels, failures }: Drafts, index: number, target: Tar
       ],
       groupSize,
       body: legalise(reporting, target),
+      endless,
     },
     status: containsKind(pruned.stmts, "check") ? "written" : hasStatus ? "read" : "none",
     scratch: scratch && {

@@ -26,4 +26,12 @@ export interface Kernel {
   readonly buffers: readonly KernelBuffer[];
   readonly groupSize: number;
   readonly body: Block;
+  /**
+   * Set if it has a loop that may never end. Such a loop stops once the status, its last buffer, shows a failure.
+   * If the kernel is `repeatable`, running it again after that gives the right result.
+   */
+  readonly endless?: "repeatable" | "once";
 }
+
+/** Added to the number of groups that an endless kernel is told, by a thread that would rather give up than wait long. */
+export const IMPATIENT = 2 ** 30;

@@ -10,6 +10,7 @@ import type { Block, Var } from "../../ir/nodes.js";
 import type { TypedArray } from "../../ir/scalars.js";
 import type { Scheduled } from "../flatten/index.js";
 import type { Drafts } from "../kernel/draft.js";
+import { isWatched } from "../kernel/watch.js";
 import { insertFrees } from "../passes/memory/free.js";
 import { buffersAt, type Routine } from "../passes/routine.js";
 import type { HostRoutine, Plan } from "../plan.js";
@@ -31,7 +32,9 @@ export function separate(scheduled: Scheduled, target: Target): { host: Block; d
   });
   const drafter = new Drafter(target);
   const launching = insertFrees(drafter.extract(placed), results);
-  const drafts = { kernels: drafter.kernels, failures: [...drafter.failures] };
+  const { kernels, failures } = drafter;
+  const stoppable = failures.size > 0 || kernels.some((draft) => isWatched(draft, target));
+  const drafts = { kernels, failures: [...failures], stoppable };
   return { host: makeExplicit(launching, buffersAt(scheduled.inputs), drafts), drafts };
 }
 

@@ -20,8 +20,7 @@ import {
 } from "../../ir/nodes.js";
 import { apply } from "../../ir/rewriter.js";
 import { BYTES, MAX_SIZE } from "../../ir/scalars.js";
-import { containsKind, walk } from "../../ir/walk.js";
-import type { Draft, Finished, ScratchNeeds } from "../kernel/draft.js";
+import { type Draft, type Finished, type ScratchNeeds, spoilable } from "../kernel/draft.js";
 import type { Launcher } from "../plan.js";
 import { Encoder } from "./encode.js";
 
@@ -47,20 +46,6 @@ const NO_ROOM_FOR_GROUP: Failure = {
   site: "",
   lacks: "memory for a group",
 };
-
-/** The buffers that an attempt which was cut short could leave wrong for the next. */
-function spoilable({ body, buffers }: Draft): Buffer[] {
-  const read = new Set<Buffer>();
-  walk(body.stmts, ({ kind, buffers }) => {
-    if (kind !== "store" && kind !== "pack" && kind !== "storePacked")
-      buffers.forEach((buffer) => read.add(buffer));
-  });
-  // In a group, the other threads go on with zeros in place of what a failed one should have given them.
-  const cooperates = containsKind(body.stmts, "barrier");
-  return buffers.flatMap(({ buffer, written }) =>
-    written && (cooperates || read.has(buffer)) ? buffer : [],
-  );
-}
 
 class ScratchLaunch {
   private readonly pools: readonly Buffer[];

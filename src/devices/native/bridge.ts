@@ -23,6 +23,7 @@ export interface Bridge {
     groups: number,
     work: number,
     brief: boolean,
+    mark: number,
     milliseconds: number,
   ): number;
   /** Waits on another thread. Gives whether the launch is over. */
@@ -39,7 +40,7 @@ const PROTOTYPES: Readonly<Record<Exclude<keyof Bridge, "koffi" | "wait">, strin
   find: "void *bridge_find(void *, const char *)",
   close: "void bridge_close(void *)",
   loadError: "const char *bridge_load_error()",
-  launch: "int bridge_launch(void *, void *, void *, int32_t, int32_t, double, bool, double)",
+  launch: "int bridge_launch(void *, void *, void *, int32_t, int32_t, double, bool, int32_t, double)",
 };
 
 interface Waiter {

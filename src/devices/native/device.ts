@@ -1,11 +1,13 @@
 // The native backend's device. Nothing is queued: an operation is over when it returns or its promise settles.
 
 import { totalmem } from "node:os";
-import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { IMPATIENT, type Kernel } from "../../compiler/kernel/kernel.js";
 import { cpuTarget, type Target } from "../../compiler/target.js";
 import { printC } from "../../emit/c/native/index.js";
 import { DeviceError, OutOfMemoryError } from "../../errors.js";
+import { andThen } from "../and-then.js";
 import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Memory, Module } from "../device.js";
+import { takeBackGivingUp } from "../give-up.js";
 import { setScalar } from "../set-scalar.js";
 import type { Bridge, Pointer } from "./bridge.js";
 import { buildLibrary, loadLibrary } from "./libraries.js";
@@ -19,10 +21,14 @@ const WAIT_MS = 50;
 /** A group of more operations, or of a kernel that has shown itself slow, is left to other threads. */
 const LONG_GROUP_WORK = 100_000_000;
 const LONG_GROUP_MS = 50;
+/** Longer than any process lives, in milliseconds. */
+const FOR_EVER = 1e12;
 const SLOT_BYTES = 8;
 
 interface NativeMemory extends Memory {
   readonly address: Pointer;
+  /** A view, if it is live. */
+  readonly words?: Int32Array;
 }
 
 interface NativeKernel extends Built {
@@ -93,6 +99,12 @@ export class NativeDevice implements Device<NativeMemory> {
     return { bytes, address };
   }
 
+  allocateLive(bytes: number): { memory: NativeMemory; words: () => Int32Array } {
+    const { address } = this.allocate(bytes);
+    const words = new Int32Array(this.open.bridge.koffi.view(address, bytes));
+    return { memory: { address, bytes, words }, words: () => words };
+  }
+
   release({ address }: NativeMemory): void {
     if (this.holdings?.memories.delete(address)) this.holdings.bridge.release(address);
   }
@@ -123,34 +135,63 @@ export class NativeDevice implements Device<NativeMemory> {
     return printC(kernels, this.target.lanes);
   }
 
-  async build(request: BuildRequest): Promise<Module> {
+  build(request: BuildRequest): Awaitable<Module> {
     const { toolchain, cacheFolder } = this.system;
-    const binary =
-      request.binary ?? (await buildLibrary(toolchain, request.source, this.buildOptions, cacheFolder));
+    const { binary, blocking } = request;
+    const building =
+      binary ??
+      buildLibrary(toolchain, { source: request.source, options: this.buildOptions, blocking }, cacheFolder);
+    return andThen(building, (built) => this.load(request.kernels, built));
+  }
+
+  private load(wanted: readonly Kernel[], binary: Uint8Array): Module {
+    const { cacheFolder } = this.system;
     const { bridge, libraries } = this.open;
     const library = loadLibrary(binary, bridge.open, cacheFolder);
     if (!library) throw new DeviceError(`The kernels could not be loaded: ${bridge.loadError()}`);
     libraries.add(library);
-    const kernels = request.kernels.map((kernel): NativeKernel => {
+    const kernels = wanted.map((kernel): NativeKernel => {
       const address = bridge.find(library, kernel.name);
       if (!address) throw new DeviceError(`The program has no function named ${kernel.name}.`);
       const argBytes = new Uint8Array(SLOT_BYTES * (kernel.buffers.length + kernel.scalars.length + 1));
       return { kernel, address, argBytes, args: new DataView(argBytes.buffer), longWork: LONG_GROUP_WORK };
     });
     const release = (): void => void (libraries.delete(library) && bridge.close(library));
-    return { kernels, binary: async () => binary, release };
+    return { kernels, binary: () => binary, release };
   }
 
-  launch({ built, groups, work, scalars, buffers, timed }: Launch<NativeMemory>): Awaitable<void> {
-    const { bridge, handle } = this.open;
+  launch(launch: Launch<NativeMemory>): Awaitable<void> {
+    const { built, groups, work, scalars, buffers, timed, blocking } = launch;
     const native = built as NativeKernel;
     const { kernel, args } = native;
     for (let k = 0; k < buffers.length; k++) args.setBigUint64(k * SLOT_BYTES, buffers[k].address, true);
     for (let k = 0; k < scalars.length; k++)
       setScalar(args, (buffers.length + k) * SLOT_BYTES, kernel.scalars[k].type, scalars[k]);
-    const brief = work / groups < native.longWork;
     const start = performance.now();
-    const count = buffers.length + scalars.length;
+    const brief = blocking || (work / groups < native.longWork && kernel.endless !== "once");
+    // The event loop must get its turns, or nothing could ever cancel the call.
+    const impatient = brief && !blocking && kernel.endless !== undefined;
+    let running = this.run(launch, brief, impatient);
+    if (impatient) {
+      running = andThen(running, () => {
+        if (!takeBackGivingUp(buffers[buffers.length - 1].words as Int32Array)) return undefined;
+        native.longWork = work / groups;
+        return this.run(launch, false, false);
+      });
+    }
+    return timed ? andThen(running, () => timed(1000 * (performance.now() - start))) : running;
+  }
+
+  /** The kernel's arguments have been set. The calling thread runs groups only if they are `brief`. */
+  private run(
+    { built, groups, work, scalars, buffers, blocking }: Launch<NativeMemory>,
+    brief: boolean,
+    impatient: boolean,
+  ): Awaitable<void> {
+    const { bridge, handle } = this.open;
+    const native = built as NativeKernel;
+    const [start, count] = [performance.now(), buffers.length + scalars.length];
+    const [mark, slice] = [impatient ? IMPATIENT : 0, blocking ? FOR_EVER : SLICE_MS];
     const outcome = bridge.launch(
       handle,
       native.address,
@@ -159,14 +200,15 @@ export class NativeDevice implements Device<NativeMemory> {
       groups,
       work,
       brief,
-      SLICE_MS,
+      mark,
+      slice,
     );
     if (outcome < 0) throw new OutOfMemoryError("Out of memory: there is no room for a kernel's arguments.");
+    if (blocking) return undefined;
     const elapsed = performance.now() - start;
     if (brief && elapsed > LONG_GROUP_MS) native.longWork = work / groups;
-    if (outcome === 0) return this.finish().then(() => timed?.(1000 * (performance.now() - start)));
+    if (outcome === 0) return this.finish();
     if (!brief) native.longWork = LONG_GROUP_WORK;
-    timed?.(1000 * elapsed);
     if ((this.spentMs += elapsed) < SLICE_MS) return undefined;
     this.spentMs = 0;
     return new Promise((resolve) => setImmediate(resolve));

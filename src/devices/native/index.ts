@@ -1,40 +1,54 @@
 // The native backend: C, built by the system's compiler. Listing its device starts nothing.
 
-import { availableParallelism } from "node:os";
 import { cSource } from "../../embedded/c-source.js";
 import { messageOf } from "../../errors.js";
-import type { Candidate, Device, DeviceOptions, Driver } from "../device.js";
-import { deepenStacks, importKoffi } from "../koffi.js";
+import { andThen } from "../and-then.js";
+import { usableCores } from "../cores.js";
+import type { Awaitable, Candidate, Description, Device, DeviceOptions, Driver } from "../device.js";
+import { deepenStacks, requireKoffi } from "../koffi.js";
 import { isGranted } from "../permissions.js";
 import { bind, type Bridge } from "./bridge.js";
-import { NativeDevice } from "./device.js";
+import { NativeDevice, type NativeSystem } from "./device.js";
 import { buildLibrary, loadLibrary } from "./libraries.js";
 import { privateFolder } from "./private-folder.js";
-import { findProcessor, type Processor, processorName } from "./processor.js";
+import { findProcessor, processorName } from "./processor.js";
 import { Toolchain } from "./toolchain.js";
 
 const MOST_THREADS = 1024;
 
-/** Gives a binary that was kept under this identity, or else builds and keeps it. */
-type Cache = (folder: string, identity: unknown, build: () => Promise<Uint8Array>) => Promise<Uint8Array>;
+/** One binary's place on disk. */
+export type CacheOf = (
+  folder: string,
+  identity: unknown,
+) => { load(): Uint8Array | undefined; store(binary: Uint8Array): void };
 
-let bridging: Promise<Bridge> | undefined;
+let loaded: Bridge | undefined;
 
-async function loadBridge(
-  toolchain: Toolchain,
-  processor: Processor,
-  cached: Cache,
-  folder?: string,
-): Promise<Bridge> {
-  const source = cSource(["bridge.c"]);
-  const build = (): Promise<Uint8Array> => buildLibrary(toolchain, source, ["-pthread", "-ldl"], folder);
-  const [koffi, binary] = await Promise.all([
-    importKoffi("The native backend"),
-    folder ? cached(folder, [toolchain.identity, processor.identity, source], build) : build(),
-  ]);
+/** The bridge is built only once for each compiler and machine, unless there is no cache. */
+function bridgeFor(
+  { toolchain, processor, cacheFolder }: Omit<NativeSystem, "bridge">,
+  cacheOf: CacheOf,
+  blocking: boolean,
+): Awaitable<Bridge> {
+  if (loaded) return loaded;
+  const koffi = requireKoffi("The native backend");
   // OpenCL, if it is loaded later, can no longer ask for this.
   deepenStacks(koffi);
-  return loadLibrary(binary, (path) => bind(koffi, path), folder);
+  const load = (binary: Uint8Array): Bridge =>
+    (loaded ??= loadLibrary(binary, (path) => bind(koffi, path), cacheFolder));
+  const source = cSource(["bridge.c"]);
+  const cache = cacheFolder
+    ? cacheOf(cacheFolder, [toolchain.identity, processor.identity, source])
+    : undefined;
+  const kept = cache?.load();
+  if (kept) return load(kept);
+  return andThen(
+    buildLibrary(toolchain, { source, options: ["-pthread", "-ldl"], blocking }, cacheFolder),
+    (binary) => {
+      cache?.store(binary);
+      return load(binary);
+    },
+  );
 }
 
 function folderFor({ cacheDir, log }: DeviceOptions): string | undefined {
@@ -46,15 +60,18 @@ function folderFor({ cacheDir, log }: DeviceOptions): string | undefined {
   }
 }
 
-async function open(toolchain: Toolchain, options: DeviceOptions, cached: Cache): Promise<Device> {
-  const [processor, cacheFolder] = [await findProcessor(toolchain), folderFor(options)];
-  bridging ??= loadBridge(toolchain, processor, cached, cacheFolder);
-  const bridge = await bridging.catch((error: unknown) => {
-    bridging = undefined;
-    throw error;
-  });
-  const threads = Math.min(options.numThreads || availableParallelism(), MOST_THREADS);
-  return new NativeDevice({ toolchain, processor, bridge, cacheFolder }, threads, options.buildOptions);
+function open(
+  toolchain: Toolchain,
+  options: DeviceOptions,
+  cacheOf: CacheOf,
+  blocking: boolean,
+): Awaitable<Device> {
+  const system = { toolchain, processor: findProcessor(toolchain), cacheFolder: folderFor(options) };
+  const threads = Math.min(options.numThreads || usableCores(), MOST_THREADS);
+  return andThen(
+    bridgeFor(system, cacheOf, blocking),
+    (bridge) => new NativeDevice({ ...system, bridge }, threads, options.buildOptions),
+  );
 }
 
 function unpermitted(): string | undefined {
@@ -62,18 +79,17 @@ function unpermitted(): string | undefined {
   return isAllowed ? undefined : "In Deno, the native backend needs --allow-all.";
 }
 
-export function nativeDriver(cached: Cache): Driver {
+export function nativeDriver(cacheOf: CacheOf): Driver {
+  const description = (): Description => ({ platform: "C", device: processorName(), kind: "cpu" });
   const candidates = async (): Promise<Candidate[]> => {
     const toolchain = Toolchain.find();
     return [
-      {
-        platform: "C",
-        device: processorName(),
-        kind: "cpu",
-        f64: true,
-        open: (options) => open(toolchain, options, cached),
-      },
+      { ...description(), f64: true, open: async (options) => open(toolchain, options, cacheOf, false) },
     ];
   };
-  return { candidates, unpermitted };
+  const openNow: Driver["openNow"] = (options) => ({
+    description: description(),
+    device: open(Toolchain.find(), options, cacheOf, true) as Device,
+  });
+  return { candidates, unpermitted, openNow };
 }

@@ -1,27 +1,39 @@
 // Builds shared libraries, and hands them to the system's loader, which takes only files.
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Awaitable } from "../device.js";
 import type { Toolchain } from "./toolchain.js";
 
 /** The loader knows a library by its path, so each gets a new one, in a folder that only this user can enter. */
 const prefixIn = (folder: string | undefined): string => join(folder ?? tmpdir(), "kenaz-build-");
 
-export async function buildLibrary(
+export interface LibrarySource {
+  readonly source: string;
+  readonly options: readonly string[];
+  readonly blocking?: boolean;
+}
+
+export function buildLibrary(
   toolchain: Toolchain,
-  source: string,
-  options: readonly string[],
+  { source, options, blocking }: LibrarySource,
   cache?: string,
-): Promise<Uint8Array> {
-  const folder = await mkdtemp(prefixIn(cache));
+): Awaitable<Uint8Array> {
+  const folder = mkdtempSync(prefixIn(cache));
+  const path = join(folder, "kernels.so");
+  const args = [source, path, ["-shared", "-fPIC", ...options, "-lm"]] as const;
+  const tidy = (): void => rmSync(folder, { recursive: true, force: true });
+  if (!blocking)
+    return toolchain
+      .compile(...args)
+      .then(() => readFileSync(path))
+      .finally(tidy);
   try {
-    const path = join(folder, "kernels.so");
-    await toolchain.compile(source, path, ["-shared", "-fPIC", ...options, "-lm"]);
-    return await readFile(path);
+    toolchain.compileNow(...args);
+    return readFileSync(path);
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    tidy();
   }
 }
 

@@ -29,8 +29,8 @@ function listedFeatures(): string | undefined {
 }
 
 /** Where the system does not tell, the compiler is asked, which takes longer. */
-export async function findProcessor(toolchain?: Toolchain): Promise<Processor> {
-  const features = listedFeatures() ?? (await toolchain?.macros()) ?? "";
+export function findProcessor(toolchain?: Toolchain): Processor {
+  const features = listedFeatures() ?? toolchain?.macros() ?? "";
   const has = (feature: string): boolean => new RegExp(`[ _]${feature}(__| |$)`, "im").test(features);
   return { lanes: has("avx512dq") ? 16 : has("avx2") ? 8 : 4, identity: features };
 }

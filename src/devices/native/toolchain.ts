@@ -1,6 +1,6 @@
 // The system's C compiler: finding it, and running it off the event loop.
 
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import { DeviceError, messageOf } from "../../errors.js";
@@ -16,6 +16,18 @@ const FLAGS = [
   "-fno-math-errno",
   "-ffp-contract=off",
   process.arch === "x64" ? "-march=native" : "-mcpu=native",
+];
+
+const compiling = (output: string, options: readonly string[]): string[] => [
+  ...FLAGS,
+  "-x",
+  "c",
+  "-",
+  "-x",
+  "none",
+  "-o",
+  output,
+  ...options,
 ];
 
 function isExecutable(path: string): boolean {
@@ -52,12 +64,31 @@ export class Toolchain {
 
   /** Compiles for this machine. `options` come after the source, so they may name libraries. */
   async compile(source: string, output: string, options: readonly string[]): Promise<void> {
-    await this.run([...FLAGS, "-x", "c", "-", "-x", "none", "-o", output, ...options], source);
+    await this.run(compiling(output, options), source);
+  }
+
+  /** As `compile`, but holds up the event loop. */
+  compileNow(source: string, output: string, options: readonly string[]): void {
+    this.runNow(compiling(output, options), source);
   }
 
   /** The macros that it defines for this machine, which tell what the processor can do. */
-  macros(): Promise<string> {
-    return this.run([...FLAGS, "-dM", "-E", "-x", "c", "-"], "");
+  macros(): string {
+    return this.runNow([...FLAGS, "-dM", "-E", "-x", "c", "-"], "");
+  }
+
+  private failure(how: string, log: string): DeviceError {
+    return new DeviceError(`${this.command[0]} failed with ${how}.\n${log.slice(0, 4000)}`.trim());
+  }
+
+  private runNow(args: readonly string[], input: string): string {
+    const [path, ...own] = this.command;
+    const { error, status, signal, stdout, stderr } = spawnSync(path, [...own, ...args], {
+      input,
+      encoding: "utf8",
+    });
+    if (status === 0) return stdout;
+    throw this.failure(signal ?? (status === null ? messageOf(error) : `status ${status}`), stderr ?? "");
   }
 
   private run(args: readonly string[], input: string): Promise<string> {
@@ -72,9 +103,7 @@ export class Toolchain {
       );
       child.on("close", (code, signal) => {
         if (code === 0) return done(output);
-        fail(
-          new DeviceError(`${path} failed with ${signal ?? `status ${code}`}.\n${log.slice(0, 4000)}`.trim()),
-        );
+        fail(this.failure(signal ?? `status ${code}`, log));
       });
       // A compiler that gives up early closes its input, and its status says so.
       child.stdin.on("error", () => {}).end(input);

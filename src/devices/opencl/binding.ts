@@ -15,6 +15,7 @@ export interface OpenCL extends Calls, System {
   words(...values: (Handle | number | Uint8Array)[]): ArrayBufferView;
   /** The memory at an address. Nothing where the host forbids that, as Electron does. */
   view(address: Handle, bytes: number): ArrayBuffer | undefined;
+  address(data: Uint8Array): bigint;
   /** Makes a slow call without holding up the event loop. `"compiles"` says that it needs a deep stack. */
   offLoop<A extends unknown[], R>(call: Native<A, R>, args: A, need?: "compiles"): Promise<R>;
 }
@@ -68,6 +69,7 @@ async function bind(): Promise<OpenCL> {
       const words = values.map((value) => (typeof value === "object" ? koffi.address(value) : BigInt(value)));
       return pointerBytes === 8 ? BigUint64Array.from(words) : Uint32Array.from(words, Number);
     },
+    address: (data) => koffi.address(data),
     view(address, bytes) {
       try {
         return koffi.view(address, bytes);

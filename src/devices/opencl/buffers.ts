@@ -2,6 +2,7 @@
 
 import { ReadableStream } from "node:stream/web";
 import { ArgumentError, OutOfMemoryError } from "../../errors.js";
+import { andThen } from "../and-then.js";
 import type { Awaitable, Mapping, Memory } from "../device.js";
 import type { Handle, OpenCL } from "./binding.js";
 import { CL } from "./constants.js";
@@ -13,6 +14,8 @@ import { created } from "./status.js";
 export interface Buffer extends Memory {
   /** A write may change it. */
   handle: Handle;
+  /** The host's memory that it lies in, if it does. */
+  readonly words?: Int32Array;
 }
 
 /** Up to this many bytes, copying the caller's data is quicker than waiting until the driver has. */
@@ -22,11 +25,8 @@ const REPLACED_BYTES = 4 << 10;
 /** Bytes, into fresh memory. */
 const COPIED_PER_MILLISECOND = 2 << 20;
 const HUGE_BYTES = 4 << 20;
+const HOST_ALIGNMENT = 128;
 const ONE_WORD = new Uint8Array(4);
-
-function then<T>(waiting: Awaitable<void>, next: () => Awaitable<T>): Awaitable<T> {
-  return waiting ? waiting.then(next) : next();
-}
 
 /** Empties a view of the driver's memory, so that one kept too long cannot read memory that is gone. */
 function detach(memory: ArrayBuffer): void {
@@ -69,6 +69,24 @@ export class Buffers {
     return bytes <= STAGED_BYTES ? buffer : this.claim(buffer);
   }
 
+  /** A CPU's driver works on the host's memory itself, if that is well aligned. */
+  allocateLive(bytes: number): Buffer {
+    const room = new Uint8Array(new ArrayBuffer(bytes + HOST_ALIGNMENT));
+    const skipped = Number(-this.cl.address(room) & BigInt(HOST_ALIGNMENT - 1));
+    const handle = created(`allocate ${bytes} bytes`, (status) =>
+      this.cl.clCreateBuffer(
+        this.context,
+        CL.MEM_READ_WRITE | CL.MEM_USE_HOST_PTR,
+        bytes,
+        room.subarray(skipped),
+        status,
+      ),
+    );
+    const buffer = { handle, bytes, words: new Int32Array(room.buffer, skipped, bytes / 4) };
+    this.live.add(buffer);
+    return buffer;
+  }
+
   /** A driver may find that it has no room only when the memory is first used. */
   private claim(buffer: Buffer): Buffer {
     const { cl, queue, hardware } = this;
@@ -98,7 +116,8 @@ export class Buffers {
   write(buffer: Buffer, data: Uint8Array): Awaitable<void> {
     const { queue } = this;
     if (data.length === 0) return;
-    if (this.hardware.kind === "cpu" && buffer.bytes <= REPLACED_BYTES) return this.replace(buffer, data);
+    if (this.hardware.kind === "cpu" && buffer.bytes <= REPLACED_BYTES && !buffer.words)
+      return this.replace(buffer, data);
     if (data.length <= STAGED_BYTES) return queue.submit(this.writing(buffer, new Uint8Array(data)));
     // A blocking write saves a copy, but must not wait behind long work. A first small write finds out.
     queue.add(this.writing(buffer, ONE_WORD));
@@ -182,12 +201,13 @@ export class Buffers {
 
   map(buffer: Buffer, bytes: number, mode: "read" | "write"): Awaitable<Mapping> {
     const { cl, queue } = this;
-    if (bytes === 0) return then(queue.finish(), () => ({ data: new Uint8Array(0), unmap: () => undefined }));
+    if (bytes === 0)
+      return andThen(queue.finish(), () => ({ data: new Uint8Array(0), unmap: () => undefined }));
     const address = this.startMapping(buffer, bytes, mode === "read" ? CL.MAP_READ : CL.MAP_WRITE);
     const unmap = (): Awaitable<void> => queue.submit(this.unmapping(buffer, address));
     const lend = (): Awaitable<Mapping> => {
       const memory = cl.view(address, bytes);
-      if (!memory) return then(unmap(), () => this.mapByCopy(buffer, bytes, mode));
+      if (!memory) return andThen(unmap(), () => this.mapByCopy(buffer, bytes, mode));
       return {
         data: new Uint8Array(memory),
         unmap() {
@@ -196,7 +216,7 @@ export class Buffers {
         },
       };
     };
-    return then(queue.finish(), lend);
+    return andThen(queue.finish(), lend);
   }
 
   /** The address is known at once, but the contents are there only when the queue has finished. */
@@ -235,6 +255,6 @@ export class Buffers {
   private mapByCopy(buffer: Buffer, bytes: number, mode: "read" | "write"): Awaitable<Mapping> {
     const data = new Uint8Array(bytes);
     const unmap = (): Awaitable<void> => (mode === "write" ? this.write(buffer, data) : undefined);
-    return then(this.read(buffer, 0, data), () => ({ data, unmap }));
+    return andThen(this.read(buffer, 0, data), () => ({ data, unmap }));
   }
 }

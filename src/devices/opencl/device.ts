@@ -1,17 +1,18 @@
 // An open OpenCL device: one queue, with its buffers and programs.
 
-import { printOpenCL } from "../../emit/c/opencl/index.js";
-import { BYTES, TYPED_ARRAYS, type ScalarName, type ScalarValue } from "../../ir/scalars.js";
 import type { Kernel } from "../../compiler/kernel/kernel.js";
+import { STATUS } from "../../compiler/plan.js";
 import type { Target } from "../../compiler/target.js";
+import { printOpenCL } from "../../emit/c/opencl/index.js";
+import { BYTES, type ScalarName, type ScalarValue, TYPED_ARRAYS } from "../../ir/scalars.js";
 import type { Awaitable, BuildRequest, Device, DeviceOptions, Launch, Mapping, Module } from "../device.js";
 import type { Handle, OpenCL } from "./binding.js";
-import { Buffers, type Buffer } from "./buffers.js";
+import { type Buffer, Buffers } from "./buffers.js";
 import type { Hardware } from "./hardware.js";
-import { Program, type BuiltKernel } from "./program.js";
+import { type BuiltKernel, Program } from "./program.js";
 import { Queue } from "./queue.js";
 import { check } from "./status.js";
-import { workaroundsFor, type Workarounds } from "./workarounds.js";
+import { type Workarounds, workaroundsFor } from "./workarounds.js";
 
 /** PoCL compiles a kernel a second time for a launch of more threads than this, which groups of one never need. */
 const MAX_CPU_THREADS = 65_534;
@@ -52,6 +53,14 @@ export class OpenCLDevice implements Device<Buffer> {
 
   allocate(bytes: number): Buffer {
     return this.buffers.allocate(bytes);
+  }
+
+  allocateLive(bytes: number): { memory: Buffer; words: () => Int32Array } | undefined {
+    if (this.hardware.kind !== "cpu" || this.target.schedule !== "cpu") return undefined;
+    const memory = this.buffers.allocateLive(bytes);
+    const words = memory.words as Int32Array;
+    this.queue.beforeExit = () => (words[STATUS.failed] = 1);
+    return { memory, words: () => words };
   }
 
   release(memory: Buffer): void {

@@ -41,11 +41,16 @@ function drainAtExit(): void {
   const nap = new Int32Array(new SharedArrayBuffer(4));
   for (const queue of busyQueues) {
     queue.cl.clFlush(queue.handle);
-    while (queue.running && performance.now() < deadline) Atomics.wait(nap, 0, 0, 1);
+    while (queue.running && performance.now() < deadline) {
+      queue.beforeExit?.();
+      Atomics.wait(nap, 0, 0, 1);
+    }
   }
 }
 
 export class Queue {
+  /** Tells the kernels that are running to stop. */
+  beforeExit?: () => void;
   private readonly pending: Pending[] = [];
   private work: number = 0;
   private readonly status: Int32Array = new Int32Array(1);

@@ -41,7 +41,7 @@ export class WasmDevice implements Device<Allocation> {
   ) {
     const shared = host.threads;
     const workers = shared ? Math.min(threads, MAX_THREADS) : 1;
-    const heap = new Heap(shared);
+    const heap = new Heap(shared, host.mostBytes);
     const dispatcher = new Dispatcher(host, shared ? heap.memory : undefined, workers);
     this.parts = { heap, dispatcher };
     this.features = { shared, relaxedSimd };
@@ -52,6 +52,11 @@ export class WasmDevice implements Device<Allocation> {
 
   allocate(bytes: number): Allocation {
     return this.open.heap.allocate(bytes);
+  }
+
+  allocateLive(bytes: number): { memory: Allocation; words: () => Int32Array } {
+    const memory = this.allocate(bytes);
+    return { memory, words: () => this.open.heap.wordsAt(memory) };
   }
 
   release(memory: Allocation): void {
@@ -66,7 +71,7 @@ export class WasmDevice implements Device<Allocation> {
     this.host.copyBytes(into, this.open.heap.bytesAt(memory.address + byteOffset, into.length));
   }
 
-  copy(to: Allocation, from: Allocation, bytes: number): Awaitable<void> {
+  copy(to: Allocation, from: Allocation, bytes: number, blocking?: boolean): Awaitable<void> {
     const { heap, dispatcher } = this.open;
     if (bytes <= COPY_PIECE_BYTES) return this.write(to, heap.bytesAt(from.address, bytes));
     if (!this.copier) {
@@ -75,7 +80,7 @@ export class WasmDevice implements Device<Allocation> {
     }
     const groups = Math.ceil(bytes / COPY_PIECE_BYTES);
     [to.address, from.address, bytes].forEach((value, slot) => setArgument(heap.header, slot, "u32", value));
-    return dispatcher.launch({ routine: this.copier, first: 0, groups, work: bytes });
+    return dispatcher.launch({ routine: this.copier, first: 0, groups, work: bytes, blocking });
   }
 
   map(memory: Allocation, bytes: number): Mapping {
@@ -110,17 +115,22 @@ export class WasmDevice implements Device<Allocation> {
     }
   }
 
-  launch({ built, groups, work, scalars, buffers, timed }: Launch<Allocation>): Awaitable<void> {
+  launch({ built, groups, work, scalars, buffers, timed, blocking }: Launch<Allocation>): Awaitable<void> {
     const { heap, dispatcher } = this.open;
     const { kernel, routine } = built as BuiltRoutine;
     for (let k = 0; k < scalars.length; k++) setArgument(heap.header, k, kernel.scalars[k].type, scalars[k]);
     for (let k = 0; k < buffers.length; k++)
       setArgument(heap.header, scalars.length + k, "u32", buffers[k].address);
-    const job = { routine, first: 0, groups, work };
-    if (!timed) return dispatcher.launch(job);
+    const job = { routine, first: 0, groups, work, blocking };
+    const status = (): Int32Array => heap.wordsAt(buffers[buffers.length - 1]);
+    const run = (): Awaitable<void> =>
+      kernel.endless
+        ? dispatcher.launchEndless(job, kernel.endless === "repeatable", status)
+        : dispatcher.launch(job);
+    if (!timed) return run();
     const start = performance.now();
     const report = (): void => timed(1000 * (performance.now() - start));
-    const running = dispatcher.launch(job);
+    const running = run();
     return running ? running.then(report) : report();
   }
 

@@ -1,8 +1,9 @@
 // Chooses the threads for a launch. Its `work` is only a guess, so the clock has the last word.
 
 import type { Awaitable } from "../device.js";
+import { takeBackGivingUp } from "../give-up.js";
 import type { Host } from "./host.js";
-import { hasLongGroups, kernelFailed, noteGroupTime, type Job, type WasmFunction } from "./job.js";
+import { hasLongGroups, type Job, kernelFailed, noteGroupTime, runGroup, type WasmFunction } from "./job.js";
 import { Pacer } from "./pacer.js";
 import { Pool } from "./pool.js";
 
@@ -23,9 +24,23 @@ export class Dispatcher {
 
   launch(job: Job): Awaitable<void> {
     const { pool } = this;
-    if (pool && hasLongGroups(job)) return pool.delegate(job);
+    if (pool && !job.blocking && hasLongGroups(job)) return pool.delegate(job);
     if (pool && pool.threads > 1 && job.groups > 1 && job.work >= SHARED_WORK) return pool.share(job);
     return this.runAlone(job);
+  }
+
+  /** The event loop must get its turns, or nothing could ever cancel the call. */
+  launchEndless(job: Job, repeatable: boolean, status: () => Int32Array): Awaitable<void> {
+    const { pool } = this;
+    if (!pool || job.blocking) return this.launch(job);
+    if (!repeatable || hasLongGroups(job)) return pool.delegate(job);
+    const again = (): Awaitable<void> => {
+      if (!takeBackGivingUp(status())) return undefined;
+      job.routine.longWork = job.work / job.groups;
+      return pool.delegate(job);
+    };
+    const running = this.launch({ ...job, impatient: true });
+    return running ? running.then(again) : again();
   }
 
   forget(routine: WasmFunction): void {
@@ -53,7 +68,7 @@ export class Dispatcher {
       if (pool && pool.threads > 1 && left > 1 && groupMs * left > SHARED_MS) {
         return pool.share({ ...job, first: next });
       }
-      if (pauseIsDue) return this.resumeAfterPause({ ...job, first: next });
+      if (pauseIsDue && !job.blocking) return this.resumeAfterPause({ ...job, first: next });
       batch = elapsed < SHARED_MS ? 4 * batch : 1;
     }
     return undefined;
@@ -65,10 +80,10 @@ export class Dispatcher {
   }
 }
 
-function runGroups({ routine, groups }: Job, first: number, count: number): void {
+function runGroups(job: Job, first: number, count: number): void {
   try {
-    for (let group = first; group < first + count; group++) routine.run(group, groups);
+    for (let group = first; group < first + count; group++) runGroup(job, group);
   } catch (error) {
-    throw kernelFailed(routine, error);
+    throw kernelFailed(job.routine, error);
   }
 }

@@ -1,14 +1,22 @@
 // The one device of the cpu backend, on any host.
 
-import { DeviceError, messageOf } from "../../errors.js";
 import { simdProbe } from "../../emit/wasm/support.js";
-import type { Candidate, Driver } from "../device.js";
+import { DeviceError, messageOf } from "../../errors.js";
+import type { Candidate, Device, DeviceOptions, Driver } from "../device.js";
 import { WasmDevice } from "./device.js";
 import type { Host } from "./host.js";
 
+interface ImmediateCandidate extends Candidate {
+  openNow(options: DeviceOptions): Device;
+}
+
 export function createDriver(findHost: () => Host): Driver {
-  let known: Candidate | undefined;
-  return { candidates: async () => [(known ??= candidate(findHost()))] };
+  let known: ImmediateCandidate | undefined;
+  const only = (): ImmediateCandidate => (known ??= candidate(findHost()));
+  return {
+    candidates: async () => [only()],
+    openNow: (options) => ({ description: only(), device: only().openNow(options) }),
+  };
 }
 
 function checkEngine(): void {
@@ -27,14 +35,17 @@ function checkEngine(): void {
   }
 }
 
-function candidate(host: Host): Candidate {
+function candidate(host: Host): ImmediateCandidate {
   checkEngine();
   const relaxedSimd = WebAssembly.validate(simdProbe(true));
+  const openNow = (options: DeviceOptions): Device =>
+    new WasmDevice(host, options.numThreads || host.cores, relaxedSimd);
   return {
     platform: "WebAssembly",
     device: host.processor,
     kind: "cpu",
     f64: true,
-    open: async (options) => new WasmDevice(host, options.numThreads || host.cores, relaxedSimd),
+    openNow,
+    open: async (options) => openNow(options),
   };
 }

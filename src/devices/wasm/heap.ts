@@ -33,13 +33,13 @@ const retired: WeakRef<WebAssembly.Memory>[] = [];
 /** Works across realms, where `instanceof` does not. */
 const isShared = (memory: WebAssembly.Memory): boolean => memory.buffer[Symbol.toStringTag] !== "ArrayBuffer";
 
-function obtainMemory(shared: boolean): WebAssembly.Memory {
+function obtainMemory(shared: boolean, mostPages: number): WebAssembly.Memory {
   for (let old = retired.pop(); old; old = retired.pop()) {
     const memory = old.deref();
     if (memory && isShared(memory) === shared) return memory;
   }
   // A shared memory reserves its maximum at once, which a phone may refuse.
-  for (let maximum = MAX_PAGES; ; maximum >>= 1) {
+  for (let maximum = mostPages; ; maximum >>= 1) {
     try {
       return new WebAssembly.Memory({ initial: FIRST_PAGES, maximum, shared });
     } catch (error) {
@@ -58,8 +58,8 @@ export class Heap {
   private readonly free: FreeList = new FreeList();
   private stagger: number = 0;
 
-  constructor(shared: boolean) {
-    this.memory = obtainMemory(shared);
+  constructor(shared: boolean, mostBytes: number = Infinity) {
+    this.memory = obtainMemory(shared, Math.min(MAX_PAGES, mostBytes / PAGE_BYTES));
     this.buffer = this.memory.buffer;
     this.header = new DataView(this.buffer, 0, HEAP_START);
     this.free.give(HEAP_START, this.limit);
@@ -81,6 +81,10 @@ export class Heap {
   /** Good until the next `allocate`. */
   bytesAt(address: number, length: number): Uint8Array {
     return new Uint8Array(this.buffer, address, length);
+  }
+
+  wordsAt({ address, bytes }: Allocation): Int32Array {
+    return new Int32Array(this.buffer, address, bytes / 4);
   }
 
   /** Offers the memory to the next heap. No thread may use it any more. */
@@ -122,6 +126,6 @@ export class Heap {
 function exhausted(bytes: number): OutOfMemoryError {
   return new OutOfMemoryError(
     `The cpu backend has no room for ${bytes} more bytes. ` +
-      "All arrays of a context share one WebAssembly memory, whose limit is 4 GiB at most.",
+      "All arrays of a context share one WebAssembly memory, whose limit is 4 GiB at most, and 1 GiB on a phone.",
   );
 }

@@ -17,6 +17,8 @@ export interface ThreadListener {
 export interface Host {
   readonly processor: string;
   readonly cores: number;
+  /** Of memory, where reserving all that WebAssembly can address would get the page closed. */
+  readonly mostBytes?: number;
   /** Whether memory can be shared with other threads. */
   readonly threads: boolean;
   /**

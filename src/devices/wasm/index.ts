@@ -28,8 +28,17 @@ function spawn(source: string, listener: ThreadListener): Thread {
   }
 }
 
+/** An iPad calls itself a Mac, but has a touch screen. */
+function isPhone(): boolean {
+  const { userAgent = "", maxTouchPoints = 0 }: Partial<Navigator> = globalThis.navigator ?? {};
+  return (
+    /Android|iPhone|iPad|Mobile/.test(userAgent) || (userAgent.includes("Macintosh") && maxTouchPoints > 1)
+  );
+}
+
 function findHost(): Host {
   return {
+    mostBytes: isPhone() ? 2 ** 30 : undefined,
     processor: "CPU",
     cores: globalThis.navigator?.hardwareConcurrency || 1,
     threads: globalThis.crossOriginIsolated === true && typeof Worker === "function",

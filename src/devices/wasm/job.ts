@@ -1,7 +1,8 @@
 // What threads run, and what has been learnt about how long it takes.
 
-import { DeviceError, messageOf } from "../../errors.js";
+import { IMPATIENT } from "../../compiler/kernel/kernel.js";
 import type { GroupFunction } from "../../emit/wasm/layout.js";
+import { DeviceError, messageOf } from "../../errors.js";
 
 /** A group cannot be paused, so the calling thread avoids those that take longer than this. */
 const LONG_GROUP_MS = 50;
@@ -26,6 +27,15 @@ export interface Job {
   readonly groups: number;
   /** A guess at the operations in all its groups. */
   readonly work: number;
+  /** Whether the calling thread must see it through, without a turn for the event loop. */
+  readonly blocking?: boolean;
+  /** Whether the calling thread may give up on a loop that seems endless. */
+  readonly impatient?: boolean;
+}
+
+/** On the calling thread. */
+export function runGroup({ routine, groups, impatient }: Job, group: number): void {
+  routine.run(group, impatient ? groups + IMPATIENT : groups);
 }
 
 export function hasLongGroups({ routine, groups, work }: Job): boolean {

@@ -1,10 +1,11 @@
 // The cpu backend in Node.
 
 import { Buffer } from "node:buffer";
-import { availableParallelism, cpus } from "node:os";
+import { cpus } from "node:os";
 import { setImmediate } from "node:timers";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../errors.js";
+import { usableCores } from "../cores.js";
 import type { Driver } from "../device.js";
 import { isGranted } from "../permissions.js";
 import { createDriver } from "./driver.js";
@@ -40,7 +41,7 @@ function copyBytes(to: Uint8Array, from: Uint8Array): void {
 export function findHost(): Host {
   return {
     processor: (isGranted({ name: "sys", kind: "cpus" }) && cpus()[0]?.model.trim()) || "CPU",
-    cores: availableParallelism(),
+    cores: usableCores(),
     threads: typeof SharedArrayBuffer === "function",
     spawn,
     pause: () => new Promise((resolve) => setImmediate(resolve)),

@@ -2,20 +2,27 @@
 
 import { messageOf } from "../../errors.js";
 import type { Awaitable } from "../device.js";
-import { Workers } from "./workers.js";
 import type { Host } from "./host.js";
-import { kernelFailed, noteGroupTime, noteLaunchTime, type Job, type WasmFunction } from "./job.js";
+import { type Job, kernelFailed, noteGroupTime, noteLaunchTime, runGroup, type WasmFunction } from "./job.js";
 import type { Pacer } from "./pacer.js";
 import { shareWord, WORD } from "./protocol.js";
+import { Workers } from "./workers.js";
 
 /** A worker takes tens of milliseconds to start. A context gets none before it has had this much to share. */
 const START_AFTER_MS = 5;
 /** How long the calling thread looks for the last groups to end before it sleeps. */
 const SPIN_MS = 2;
 
+/** In operations. Waking a worker for less costs more than it does. */
+const WORK_PER_HELPER = 200_000;
+/** A launch that takes this long gets a thread for each core, whatever its work was thought to be; and then all. */
+const [LONG_LAUNCH_MS, VERY_LONG_LAUNCH_MS] = [1, 25];
+
 export class Pool {
   private workers: Workers;
-  private helpersStarted: boolean = false;
+  private helpers: number = 0;
+  /** How many helpers the running launch has woken. */
+  private invited: number = 0;
   private unaidedMs: number = 0;
 
   constructor(
@@ -29,7 +36,11 @@ export class Pool {
 
   /** The calling thread takes part. */
   share(job: Job): Awaitable<void> {
-    if (this.workers.death !== undefined) return this.replaceWorkers().then(() => this.share(job));
+    if (this.workers.death !== undefined) {
+      if (!job.blocking) return this.replaceWorkers().then(() => this.share(job));
+      for (let group = job.first; group < job.groups; group++) runGroup(job, group);
+      return undefined;
+    }
     this.publish(job, false);
     return this.takePart(job);
   }
@@ -37,10 +48,10 @@ export class Pool {
   /** The calling thread sleeps, unless no worker can be had. */
   async delegate(job: Job): Promise<void> {
     if (this.workers.death !== undefined) await this.replaceWorkers();
-    if (job.groups - job.first > 1) this.startHelpers();
+    this.startHelpers(job.groups - job.first - 1);
     const standIn = this.workers.start(0);
     await this.workers.until(() => standIn.state !== "starting");
-    if (standIn.state !== "ready") return this.share(job);
+    if (standIn.state !== "ready") return this.share({ ...job, impatient: false });
     const start = performance.now();
     this.publish(job, true);
     await this.awaitWorkers(job);
@@ -55,19 +66,33 @@ export class Pool {
     return this.workers.stop();
   }
 
-  private startHelpers(): void {
-    this.helpersStarted = true;
-    for (let index = 1; index < this.threads; index++) this.workers.start(index);
+  private startHelpers(count: number): void {
+    while (this.helpers < Math.min(count, this.threads - 1)) this.workers.start(++this.helpers);
+  }
+
+  private inviteMore(elapsedMs: number): void {
+    if (elapsedMs < LONG_LAUNCH_MS) return;
+    const wanted =
+      (elapsedMs < VERY_LONG_LAUNCH_MS ? Math.min(this.threads, this.host.cores) : this.threads) - 1;
+    if (wanted <= this.invited) return;
+    this.workers.ring(WORD.epoch, wanted - this.invited);
+    this.invited = wanted;
+  }
+
+  /** More threads than cores help only once a launch is long. */
+  private helpersFor({ first, groups, work }: Job): number {
+    return Math.max(1, Math.min(groups - first - 1, Math.floor(work / WORK_PER_HELPER), this.host.cores - 1));
   }
 
   private async replaceWorkers(): Promise<void> {
     await this.workers.stop();
     const { mayStart, lostMessage } = this.workers;
     this.workers = new Workers(this.host, this.memory, this.threads, mayStart && !lostMessage);
-    this.helpersStarted = false;
+    this.helpers = 0;
   }
 
-  private publish({ routine, first, groups }: Job, delegated: boolean): void {
+  private publish(job: Job, delegated: boolean): void {
+    const { routine, first, groups } = job;
     const { control } = this.workers;
     this.workers.teach(routine);
     control[WORD.routine] = routine.id;
@@ -80,39 +105,46 @@ export class Pool {
       Atomics.store(control, shareWord(share), end - start);
       start = end;
     }
-    this.workers.ring(WORD.epoch);
+    this.invited = delegated ? groups - first - 1 : this.helpersFor(job);
+    this.workers.ring(WORD.epoch, this.invited);
     if (delegated) this.workers.ring(WORD.standInEpoch);
   }
 
   private takePart(job: Job): Awaitable<void> {
     const { control } = this.workers;
-    let now = performance.now();
+    const start = performance.now();
+    let now = start;
     for (let share = 0; share < this.threads; share++) {
       const word = shareWord(share);
       for (let left = Atomics.sub(control, word, 1); left > 0; left = Atomics.sub(control, word, 1)) {
-        this.runGroup(job, control[word + 1] - left);
+        this.runUnlessTrapped(job, control[word + 1] - left);
         Atomics.sub(control, WORD.pending, 1);
         const elapsed = performance.now() - now;
         now += elapsed;
         noteGroupTime(job, elapsed);
-        if (!this.helpersStarted && (this.unaidedMs += elapsed) > START_AFTER_MS) this.startHelpers();
-        if (this.pacer.spend(elapsed)) return this.pacer.pause().then(() => this.takePart(job));
+        this.inviteMore(now - start);
+        if ((this.unaidedMs += elapsed) > START_AFTER_MS)
+          this.startHelpers(Math.min(this.invited, job.groups - 1));
+        if (this.pacer.spend(elapsed) && !job.blocking)
+          return this.pacer.pause().then(() => this.takePart(job));
       }
     }
     const until = now + SPIN_MS;
     while (Atomics.load(control, WORD.pending) > 0) {
-      if (performance.now() > until) return this.awaitWorkers(job);
+      if (!job.blocking && performance.now() > until) return this.awaitWorkers(job);
     }
     this.pacer.spend(performance.now() - now);
     const failed = Atomics.load(control, WORD.trapped) === 1 || this.workers.death !== undefined;
-    return failed ? this.awaitWorkers(job) : undefined;
+    if (!failed || !job.blocking) return failed ? this.awaitWorkers(job) : undefined;
+    Atomics.store(control, WORD.trapped, 0);
+    throw kernelFailed(job.routine, this.workers.trap ?? "it trapped on a worker thread");
   }
 
-  private runGroup({ routine, groups }: Job, group: number): void {
+  private runUnlessTrapped(job: Job, group: number): void {
     const { workers } = this;
     if (Atomics.load(workers.control, WORD.trapped) || workers.death !== undefined) return;
     try {
-      routine.run(group, groups);
+      runGroup(job, group);
     } catch (error) {
       if (!Atomics.exchange(workers.control, WORD.trapped, 1)) workers.trap = messageOf(error);
     }

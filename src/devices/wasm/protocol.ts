@@ -52,8 +52,8 @@ export interface Lesson {
 /** A worker that says "deaf" could not read a message, and does nothing more. */
 export type Report = "ready" | "done" | "deaf" | { readonly trap: string };
 
-/** How long a worker looks for the next launch before it sleeps. Waking it takes about a tenth of this. */
-const SPIN_MS = 0.5;
+/** How long a worker looks for the next launch before it sleeps. Waking it takes about a quarter of this. */
+const SPIN_MS = 0.2;
 
 /** For `Host.spawn`. It is text because bundlers rewrite functions, and make them call helpers of their own. */
 export const WORKER_SOURCE = `(post) => {

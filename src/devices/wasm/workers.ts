@@ -50,10 +50,10 @@ export class Workers {
     if (this.known.delete(id)) this.broadcast({ id });
   }
 
-  /** Wakes the workers that wait on one of the epochs. */
-  ring(epoch: number): void {
+  /** Wakes up to `count` of the workers that wait on one of the epochs. */
+  ring(epoch: number, count: number = Infinity): void {
     Atomics.add(this.control, epoch, 1);
-    Atomics.notify(this.control, epoch);
+    Atomics.notify(this.control, epoch, count);
   }
 
   /** Sleeps until `settled` holds after some news from a worker, or a worker has died. */

@@ -27,6 +27,9 @@ async function findGpu(): Promise<GPU> {
   const own = hostGpu();
   if (own) return own;
   const { create } = (await importPackage("webgpu", "WebGPU in Node")) as Dawn;
+  // Mesa's layer for choosing a GPU looks for a display, and complains on standard error if there is none.
+  const { env } = process;
+  if (process.platform === "linux" && !env.DISPLAY && !env.WAYLAND_DISPLAY) env.NODEVICE_SELECT ??= "1";
   return (create[INSTANCE] ??= create([...DAWN_FLAGS]));
 }
 

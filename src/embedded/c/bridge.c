@@ -43,9 +43,9 @@ static int64_t deadline_in(double milliseconds) { return nanoseconds() + (int64_
 // Gives 1 if the launch is over within about `milliseconds`, 0 if it goes on, and -1 if there is no memory to
 // start it. A group cannot be left half done, so this thread runs some only if they are `brief`.
 int bridge_launch(struct bridge *bridge, kernel_function *kernel, const kernel_argument *args, int32_t count,
-                  int32_t groups, double work, bool brief, double milliseconds) {
+                  int32_t groups, double work, bool brief, int32_t mark, double milliseconds) {
   if (brief && groups == 1) {
-    kernel(args, 0, 1);
+    kernel(args, 0, 1 + mark);
     return 1;
   }
   if (count > bridge->room) {
@@ -57,7 +57,7 @@ int bridge_launch(struct bridge *bridge, kernel_function *kernel, const kernel_a
   for (int32_t k = 0; k < count; k++) bridge->args[k] = args[k];
   const int64_t deadline = deadline_in(milliseconds);
   pool_post(bridge->pool, kernel, bridge->args, groups);
-  if (brief) pool_take_part(bridge->pool, work, deadline);
+  if (brief) pool_take_part(bridge->pool, work, deadline, mark);
   pool_delegate(bridge->pool);
   return pool_wait(bridge->pool, deadline);
 }

@@ -54,14 +54,15 @@ SHARED bool spin_until(const int32_t *place, bool zero) {
   return true;
 }
 
-// Gives false if there is none left to claim.
-SHARED bool run_one_group(struct thread_pool *pool) {
+// Gives false if there is none left to claim. `mark` is added to the number of groups that the kernel is
+// told.
+SHARED bool run_one_group(struct thread_pool *pool, int32_t mark) {
   int32_t left = counter(&pool->unclaimed);
   do {
     if (left == 0) return false;
   } while (!__atomic_compare_exchange_n(&pool->unclaimed, &left, left - 1, true, __ATOMIC_ACQUIRE,
                                         __ATOMIC_ACQUIRE));
-  pool->kernel(pool->args, pool->groups - left, pool->groups);
+  pool->kernel(pool->args, pool->groups - left, pool->groups + mark);
   if (__atomic_sub_fetch(&pool->unfinished, 1, __ATOMIC_ACQ_REL) == 0) {
     pthread_mutex_lock(&pool->lock);
     pthread_cond_signal(&pool->finished);
@@ -73,7 +74,7 @@ SHARED bool run_one_group(struct thread_pool *pool) {
 SHARED void *helper_main(void *argument) {
   struct thread_pool *pool = argument;
   for (bool closing = false; !closing;) {
-    while (run_one_group(pool) || spin_until(&pool->unclaimed, false)) continue;
+    while (run_one_group(pool, 0) || spin_until(&pool->unclaimed, false)) continue;
     pthread_mutex_lock(&pool->lock);
     pool->asleep++;
     if (!pool->closing && counter(&pool->unclaimed) == 0) pthread_cond_wait(&pool->posted, &pool->lock);
@@ -94,7 +95,7 @@ SHARED void *deputy_main(void *argument) {
     }
     pool->deputy_wanted = false;
     pthread_mutex_unlock(&pool->lock);
-    while (run_one_group(pool)) continue;
+    while (run_one_group(pool, 0)) continue;
     pthread_mutex_lock(&pool->lock);
   }
   pthread_mutex_unlock(&pool->lock);
@@ -168,11 +169,11 @@ SHARED void pool_post(struct thread_pool *pool, kernel_function *kernel, const k
 }
 
 // Runs groups until none is left to claim, or the deadline has passed. `work` is a guess at their operations.
-SHARED void pool_take_part(struct thread_pool *pool, double work, int64_t deadline) {
+SHARED void pool_take_part(struct thread_pool *pool, double work, int64_t deadline, int32_t mark) {
   const int64_t start = nanoseconds();
   bool woken = work >= WORK_WORTH_WAKING;
   if (woken) pool_wake(pool);
-  while (run_one_group(pool)) {
+  while (run_one_group(pool, mark)) {
     const int64_t now = nanoseconds();
     if (now > deadline) return;
     if (woken || now - start < WAKE_NANOSECONDS) continue;
@@ -191,7 +192,7 @@ SHARED void pool_delegate(struct thread_pool *pool) {
   pool->deputy_wanted = has_deputy;
   pthread_cond_signal(&pool->delegated);
   pthread_mutex_unlock(&pool->lock);
-  while (!has_deputy && run_one_group(pool)) continue;
+  while (!has_deputy && run_one_group(pool, 0)) continue;
 }
 
 // Gives whether the launch was over by the deadline.
@@ -220,7 +221,7 @@ SHARED void pool_run(struct thread_pool *pool, kernel_function *kernel, const ke
     return;
   }
   pool_post(pool, kernel, args, groups);
-  pool_take_part(pool, work, NO_DEADLINE);
+  pool_take_part(pool, work, NO_DEADLINE, 0);
   pool_wait(pool, NO_DEADLINE);
 }
 

@@ -138,6 +138,7 @@ export function atomic(frame: Frame, { op, buffers: [buffer], args }: StmtOf<"at
   const { address, bytes } = placeOf(frame, buffer, args[0], 0);
   const operands = args.slice(1).map((arg) => frame.get(arg));
   const perform = (instruction: Code, values: Code): Code => [address, values, instruction, memarg(bytes, 2)];
+  if (op === "poll") return perform(ATOMIC.load, []);
   if (op !== "min" && op !== "max" && op !== "compareExchange") return perform(ATOMIC[op], operands);
 
   const old = frame.temporary(forType(VALUE_TYPE, "i32"));

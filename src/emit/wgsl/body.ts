@@ -19,6 +19,7 @@ export interface Storage {
 
 const ATOMICS: Readonly<Record<AtomicOp, string>> = {
   load: "atomicLoad",
+  poll: "atomicLoad",
   add: "atomicAdd",
   min: "atomicMin",
   max: "atomicMax",
@@ -132,7 +133,7 @@ export class BodyPrinter {
 
   private atomic(stmt: StmtOf<"atomic">): void {
     const { op, args, out } = stmt;
-    if (op === "load") return this.define(out[0], this.loaded(stmt, 0));
+    if (op === "load" || op === "poll") return this.define(out[0], this.loaded(stmt, 0));
     const operands = args.slice(1).map((atom) => this.atom(atom));
     const call = `${ATOMICS[op]}(&${this.element(stmt, 0)}, ${operands.join(", ")})`;
     if (op !== "compareExchange") return this.define(out[0], call);

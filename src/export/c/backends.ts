@@ -89,11 +89,7 @@ export async function targetFor(
   groupSize: number,
 ): Promise<Target> {
   if (backend !== "opencl" || schedule === "cpu")
-    return cpuTarget(
-      backend === "opencl" ? "opencl" : "c",
-      lanes ?? (await findProcessor()).lanes,
-      SOME_WORKERS,
-    );
+    return cpuTarget(backend === "opencl" ? "opencl" : "c", lanes ?? findProcessor().lanes, SOME_WORKERS);
   return {
     ...speaking("opencl"),
     schedule: "gpu",

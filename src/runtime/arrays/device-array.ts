@@ -3,13 +3,17 @@
 import { ArgumentError } from "../../errors.js";
 import { checkNoSurplus, describeSchema, describeValue, refuse, type Where } from "../../values/index.js";
 import type { Session } from "../calls/session.js";
-import type { ArrayContents } from "./contents.js";
 import { DISPOSE, INSPECT } from "../symbols.js";
 import type { Task } from "../task.js";
+import type { ArrayContents } from "./contents.js";
+import type { Scope } from "./scope.js";
 
 /** What arrays need of their context. They hold it, so that it is not collected before them. */
 export interface Owner {
   readonly session: Session;
+  /** Of a context that is a view of another: that one's owner, and the scope that frees its arrays. */
+  readonly root?: Owner;
+  readonly scope?: Scope;
 }
 
 // Registered, so that an array from the package's other copy, ESM or CommonJS, is known for what it is.
@@ -30,6 +34,7 @@ export class ArrayHandle {
     this.#owner = owner;
     this.#contents = contents;
     forgotten.register(this, { session: owner.session, contents }, this);
+    owner.scope?.add(this);
   }
 
   values(...args: [into?: unknown]): Promise<unknown> {
@@ -61,6 +66,7 @@ export class ArrayHandle {
     if (this.#freed) return;
     this.#freed = true;
     forgotten.unregister(this);
+    this.#owner.scope?.forget(this);
     this.#owner.session.later(() => this.#contents.release());
   }
 
@@ -102,4 +108,10 @@ export class ArrayHandle {
 /** The contents of `value` if it is a device array. Throws if it is one that `session` cannot use. */
 export function openArray(value: object, session: Session, where: Where): ArrayContents | undefined {
   return OPEN in value ? (value as ArrayHandle)[OPEN](session, where) : undefined;
+}
+
+/** The device arrays in a value such as `call` gives. */
+export function arraysIn(value: unknown): ArrayHandle[] {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return [];
+  return OPEN in value ? [value as ArrayHandle] : Object.values(value).flatMap(arraysIn);
 }

@@ -35,13 +35,16 @@ interface Unchecked {
 export type Source = Column | Borrowed | Joined | Unchecked;
 
 export class Arguments implements Foreign<Source> {
-  private leaves: readonly Leaf<Source>[] = [];
+  leaves: readonly Leaf<Source>[] = [];
+  /** Whether any is a device array. */
+  onDevice: boolean = false;
   private readonly borrowed: Borrowed[] = [];
 
   constructor(private readonly session: Session) {}
 
   open(value: object, where: Where): ReturnType<Foreign<Source>["open"]> {
     const contents = openArray(value, this.session, where);
+    this.onDevice ||= contents !== undefined;
     return (
       contents && {
         schema: contents.schema,

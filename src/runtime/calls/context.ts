@@ -1,7 +1,10 @@
 // The context that users hold. Each method checks its arguments at once, and does its work in its turn.
 
+import type { TuningParam } from "../../compiler/tuning.js";
 import type { Memory } from "../../devices/device.js";
 import { ArgumentError } from "../../errors.js";
+import { usesF64 } from "../../ir/program.js";
+import { checkOptionsObject } from "../../values/calls.js";
 import {
   checkNoSurplus,
   describeSchema,
@@ -10,29 +13,22 @@ import {
   flattenInput,
   refuse,
 } from "../../values/index.js";
-import type { Leaf } from "../../ir/program.js";
-import type { Definition, Schema } from "../../ir/signature.js";
-import type { TuningParam } from "../../compiler/tuning.js";
 import type { Backend, Compiled, Config, Context, Report } from "../api.js";
-import { settingsOf, type Settings } from "../config/settings.js";
-import { definitionOf, schemaOf } from "./definition.js";
-import { ArrayHandle, type Owner } from "../arrays/device-array.js";
-import type { Allocation } from "../memory/heap.js";
-import type { Transfers } from "../memory/transfers.js";
+import { ArrayHandle, arraysIn, type Owner } from "../arrays/device-array.js";
 import { fillFromRaw, fillMapped, readScalarArrayType, type ScalarArrayType } from "../arrays/fill.js";
 import type { Platform } from "../config/platform.js";
-import { toHost, toResident } from "./results.js";
-import { Session, type Machine } from "./session.js";
-import { Arguments } from "./arguments.js";
-import { ASYNC_DISPOSE, INSPECT } from "../symbols.js";
+import { settingsOf } from "../config/settings.js";
+import type { Transfers } from "../memory/transfers.js";
+import { ASYNC_DISPOSE, DISPOSE, INSPECT } from "../symbols.js";
 import type { Task } from "../task.js";
-
-type Deliver = (
-  schema: Schema,
-  leaves: Leaf<Allocation>[],
-  transfers: Transfers,
-  owner: Owner,
-) => Task<unknown>;
+import { Scope } from "../arrays/scope.js";
+import { Arguments } from "./arguments.js";
+import { definitionOf, schemaOf } from "./definition.js";
+import { bestMachine, type Call, type Deliver, execute, unlessAborted } from "./execute.js";
+import type { Machine } from "./machine.js";
+import { toHost, toHostInto, toResident } from "./results.js";
+import { SMALL_WORK } from "./routing.js";
+import { Session } from "./session.js";
 
 /** Closes the device of a context that was dropped, with all its arrays, and never freed. */
 const forgotten = new FinalizationRegistry<Session>((session) => void session.free().catch(() => {}));
@@ -40,13 +36,15 @@ const forgotten = new FinalizationRegistry<Session>((session) => void session.fr
 class ContextHandle {
   readonly #owner: Owner;
   readonly #session: Session;
-  readonly #profiling: boolean;
+  readonly #signal: AbortSignal | undefined;
+  /** Whether freeing it ends its owner's scope, and not the context. */
+  readonly #endsScope: boolean;
 
-  constructor(platform: Platform, settings: Settings) {
-    this.#session = new Session(platform, settings);
-    this.#owner = { session: this.#session };
-    this.#profiling = settings.profiling;
-    forgotten.register(this.#owner, this.#session, this.#owner);
+  constructor(owner: Owner, signal?: AbortSignal, endsScope: boolean = false) {
+    this.#owner = owner;
+    this.#session = owner.session;
+    this.#signal = signal;
+    this.#endsScope = endsScope;
   }
 
   static sessionOf(context: Context): Session {
@@ -61,6 +59,58 @@ class ContextHandle {
     return this.#execute(entry, args, toResident);
   }
 
+  runInto(into: unknown, entry: unknown, ...args: unknown[]): Promise<unknown> {
+    return this.#execute(entry, args, (schema, leaves, transfers) =>
+      toHostInto(into, schema, leaves, transfers),
+    );
+  }
+
+  runSync(entry: unknown, ...args: unknown[]): unknown {
+    const session = this.#session;
+    return session.performNow(() => {
+      const call = this.#callOf(entry, args, new Arguments(session), toHost);
+      return (machine) => {
+        if (call.given.onDevice && machine !== session.machine)
+          throw new ArgumentError(
+            "runSync runs on the cpu backend here, and cannot read an array that is on the GPU.",
+          );
+        return execute(machine, call);
+      };
+    });
+  }
+
+  with(...args: [options?: { signal?: AbortSignal }]): ContextHandle {
+    checkNoSurplus("with", 1, args);
+    const [options = {}] = args;
+    checkOptionsObject("with", options);
+    const { signal = this.#signal, ...others } = options;
+    const [other] = Object.keys(others);
+    if (other !== undefined)
+      throw new ArgumentError(`with: there is no option "${other}". The only option is signal.`);
+    if (signal !== undefined && typeof signal?.throwIfAborted !== "function")
+      refuse(() => "with: signal", "an AbortSignal", describeValue(signal));
+    const both =
+      this.#signal && signal && signal !== this.#signal ? AbortSignal.any([this.#signal, signal]) : signal;
+    return new ContextHandle(this.#owner, both, this.#endsScope);
+  }
+
+  scope(...args: []): ContextHandle {
+    checkNoSurplus("scope", 0, args);
+    const { session, root = this.#owner, scope: outer } = this.#owner;
+    const scope = new Scope(outer);
+    const keep = <T>(value: T): T => {
+      const arrays = arraysIn(value);
+      if (arrays.length === 0)
+        refuse(() => "keep", "a device array, or a result that holds some", describeValue(value));
+      for (const array of arrays) scope.keep(array);
+      return value;
+    };
+    return Object.assign(new ContextHandle({ session, root, scope }, this.#signal, true), {
+      keep,
+      [DISPOSE]: () => scope.end(),
+    });
+  }
+
   compile(...args: unknown[]): Promise<Compiled> {
     return this.#session.submit(() => {
       checkNoSurplus("compile", 1, args);
@@ -72,7 +122,12 @@ class ContextHandle {
   explain(...args: unknown[]): Promise<string> {
     return this.#session.ask(({ engine }) => {
       checkNoSurplus("explain", 1, args);
-      return engine.explain(definitionOf(args[0]));
+      const definition = definitionOf(args[0]);
+      if (!this.#session.maySpareGpu) return engine.explain(definition);
+      const onHost = "A run with all its arguments on the host goes to the cpu backend";
+      if (!this.#session.machine?.choice.device?.target.f64 && usesF64(definition.program))
+        return `${onHost}, as the GPU lacks f64.\n\n${this.#session.onHost().engine.explain(definition)}`;
+      return `${engine.explain(definition)}\n${onHost} if its sizes make for at most ${SMALL_WORK} operations.\n`;
     });
   }
 
@@ -134,7 +189,7 @@ class ContextHandle {
   }
 
   report(): Promise<Report> {
-    return this.#session.submit(() => (machine) => report(machine, this.#profiling));
+    return this.#session.submit(() => (machine) => report(machine, this.#session));
   }
 
   pauseProfiling(): void {
@@ -142,11 +197,13 @@ class ContextHandle {
   }
 
   unpauseProfiling(): void {
-    this.#session.later(({ activity }) => (activity.profiling = this.#profiling));
+    this.#session.later(({ activity }) => (activity.profiling = this.#session.settings.profiling));
   }
 
   clearCaches(): Promise<void> {
-    return this.#session.ask(({ transfers }) => transfers.heap.emptyPool());
+    return this.#session.ask(() =>
+      this.#session.machines.forEach(({ transfers }) => transfers.heap.emptyPool()),
+    );
   }
 
   getCommandQueue(): Promise<unknown> {
@@ -166,7 +223,8 @@ class ContextHandle {
         throw new ArgumentError(slip);
       });
     }
-    forgotten.unregister(this.#owner);
+    if (this.#endsScope) return Promise.resolve(this.#owner.scope?.end());
+    forgotten.unregister(this.#owner.root ?? this.#owner);
     return this.#session.free();
   }
 
@@ -198,12 +256,19 @@ class ContextHandle {
     return promise;
   }
 
+  #callOf(entry: unknown, args: readonly unknown[], given: Arguments, deliver: Deliver): Call {
+    if (this.#owner.scope?.hasEnded) throw new ArgumentError("The scope has ended.");
+    const definition = definitionOf(entry);
+    given.accept(flattenArguments(definition.program.name, definition.parameters, args, given));
+    return { definition, given, deliver, owner: this.#owner, signal: this.#signal };
+  }
+
   #execute(entry: unknown, args: readonly unknown[], deliver: Deliver): Promise<unknown> {
-    return this.#stage((given) => {
-      const definition = definitionOf(entry);
-      given.accept(flattenArguments(definition.program.name, definition.parameters, args, given));
-      return (machine) => execute(machine, definition, given, deliver, this.#owner);
+    const result = this.#stage((given) => {
+      const call = this.#callOf(entry, args, given, deliver);
+      return (machine) => execute(deliver === toResident ? machine : bestMachine(machine, call), call);
     });
+    return this.#signal ? unlessAborted(result, this.#signal) : result;
   }
 
   *#create(described: ScalarArrayType, transfers: Transfers, fill: (memory: Memory) => Task): Task<unknown> {
@@ -218,41 +283,29 @@ class ContextHandle {
         throw new ArgumentError(`${method} needs the ${wanted} backend, but this context's is ${backend}.`);
       }
       // The caller may keep the handle and drop the context.
-      forgotten.unregister(this.#owner);
+      forgotten.unregister(this.#owner.root ?? this.#owner);
       transfers.store.flush();
       return transfers.store.handle;
     });
   }
 }
 
-function* execute(
-  { transfers, engine }: Machine,
-  definition: Definition,
-  given: Arguments,
-  deliver: Deliver,
-  owner: Owner,
-): Task<unknown> {
-  transfers.heap.age();
-  const outputs = yield* engine.execute(definition, yield* given.load(transfers));
-  return yield* deliver(definition.result, outputs, transfers, owner);
-}
-
-function* report({ transfers, activity }: Machine, profiling: boolean): Task<Report> {
+/** Of all the context's machines together. */
+function* report(main: Machine, { settings, machines }: Session): Task<Report> {
   // A kernel's time is known only once it has run.
-  if (profiling) yield* transfers.settle();
-  const { compilations, launches, kernels } = activity;
-  const { bytesToDevice, bytesFromDevice } = transfers;
-  const { liveBytes, peakBytes, reservedBytes } = transfers.heap;
-  const counters = {
-    compilations,
-    launches,
-    bytesToDevice,
-    bytesFromDevice,
-    liveBytes,
-    peakBytes,
-    reservedBytes,
+  if (settings.profiling) yield* main.transfers.settle();
+  const total = (count: (machine: Machine) => number): number =>
+    machines.reduce((sum, machine) => sum + count(machine), 0);
+  return {
+    compilations: total(({ activity }) => activity.compilations),
+    launches: total(({ activity }) => activity.launches),
+    bytesToDevice: total(({ transfers }) => transfers.bytesToDevice),
+    bytesFromDevice: total(({ transfers }) => transfers.bytesFromDevice),
+    liveBytes: total(({ transfers }) => transfers.heap.liveBytes),
+    peakBytes: total(({ transfers }) => transfers.heap.peakBytes),
+    reservedBytes: total(({ transfers }) => transfers.heap.reservedBytes),
+    kernels: machines.flatMap(({ activity }) => activity.kernels.map((kernel) => ({ ...kernel }))),
   };
-  return { ...counters, kernels: kernels.map((kernel) => ({ ...kernel })) };
 }
 
 /** The entry's tuning parameters on the context's device, with their values. It builds no kernel. */
@@ -264,6 +317,8 @@ export function tuningParamsOf(context: Context, entry: unknown): Promise<readon
 export function openContext(platform: Platform, ...args: [Config?]): Context {
   checkNoSurplus("newContext", 1, args);
   const [config] = args;
+  const owner = { session: new Session(platform, settingsOf(config)) };
+  forgotten.register(owner, owner.session, owner);
   // The entry's own schemas hold values to the types that `Context` promises.
-  return new ContextHandle(platform, settingsOf(config)) satisfies Record<keyof Context, unknown> as Context;
+  return new ContextHandle(owner) satisfies Record<keyof Context, unknown> as unknown as Context;
 }

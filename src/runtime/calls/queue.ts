@@ -9,6 +9,8 @@ interface Job {
 
 /** Runs tasks one at a time, in the order given. On an idle queue a task starts before `submit` returns. */
 export class Queue {
+  /** The tasks that have not ended. */
+  length: number = 0;
   private first?: Job;
   private last?: Job;
   private busy: boolean = false;
@@ -19,6 +21,7 @@ export class Queue {
       if (this.last) this.last.next = job;
       else this.first = job;
       this.last = job;
+      this.length++;
       if (!this.busy) this.drain();
     });
   }
@@ -39,16 +42,19 @@ export class Queue {
     try {
       const result = drive(task);
       if (!isPromise(result)) {
+        this.length--;
         resolve(result);
         return true;
       }
       const thenDrain = (settle: (outcome: unknown) => void) => (outcome: unknown) => {
+        this.length--;
         settle(outcome);
         this.drain();
       };
       result.then(thenDrain(resolve), thenDrain(reject));
       return false;
     } catch (error) {
+      this.length--;
       reject(error);
       return true;
     }

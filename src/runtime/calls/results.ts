@@ -1,15 +1,18 @@
 // Turns the leaves that an engine gives into what users get.
 
 import { OutOfMemoryError } from "../../errors.js";
-import { assembleOutput, assembleWith, elementsIn, leafTypes, type ArrayLeaf } from "../../values/index.js";
 import type { Leaf } from "../../ir/program.js";
-import { BYTES } from "../../ir/scalars.js";
+import { BYTES, type TypedArray } from "../../ir/scalars.js";
 import type { Schema } from "../../ir/signature.js";
+import { destinationsOf } from "../../values/destinations.js";
+import { type ArrayLeaf, assembleOutput, assembleWith, elementsIn, leafTypes } from "../../values/index.js";
+import { keyOf, leafCount } from "../../values/schema.js";
+import type { Where } from "../../values/values.js";
+import { ArrayContents } from "../arrays/contents.js";
 import { ArrayHandle, type Owner } from "../arrays/device-array.js";
 import type { Allocation } from "../memory/heap.js";
 import { newTypedArray, type Transfers } from "../memory/transfers.js";
-import { ArrayContents } from "../arrays/contents.js";
-import type { Task } from "../task.js";
+import { type Task, wait } from "../task.js";
 
 /** A result that fills less of its buffer than this moves out: the copy is cheap beside the work that made it. */
 const SPARSE_FRACTION = 1 / 8;
@@ -36,6 +39,49 @@ export function* toHost(
       host.push({ data, shape: leaf.shape });
     }
     return assembleOutput(schema, host);
+  } finally {
+    transfers.heap.releaseLeaves(leaves);
+  }
+}
+
+/** As `toHost`, with each array in the caller's own, at the same place in `into`. Nothing is written unless all fit. */
+export function* toHostInto(
+  into: unknown,
+  schema: Schema,
+  leaves: readonly Leaf<Allocation>[],
+  transfers: Transfers,
+): Task<unknown> {
+  try {
+    const reads: [Allocation, TypedArray][] = [];
+    let at = 0;
+    const visit = (part: Schema, given: unknown, where: Where): unknown => {
+      if (part.kind === "scalar") return leaves[at++];
+      if (part.kind === "array" || part.kind === "ragged") {
+        const own = leaves.slice(at, (at += leafCount(part))) as ArrayLeaf<Allocation>[];
+        destinationsOf(
+          part,
+          own.map(({ shape }) => shape),
+          given,
+          where,
+        ).forEach((data, k) => reads.push([own[k].data, data]));
+        return given;
+      }
+      const items = part.items.map((item, k) => {
+        const key = keyOf(part, k);
+        return [
+          key,
+          visit(
+            item,
+            (given as Record<string, unknown> | null | undefined)?.[key],
+            () => `${where()}[${JSON.stringify(key)}]`,
+          ),
+        ];
+      });
+      return part.kind === "tuple" ? items.map(([, value]) => value) : Object.fromEntries(items);
+    };
+    const result = visit(schema, into, () => "runInto: into");
+    for (const [{ memory }, data] of reads) yield* wait(transfers.read(memory, 0, data));
+    return result;
   } finally {
     transfers.heap.releaseLeaves(leaves);
   }

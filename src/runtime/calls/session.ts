@@ -1,81 +1,89 @@
 // The state behind a context and its arrays: the device once it is open, and the order of work on it.
 
-import { ArgumentError, messageOf } from "../../errors.js";
-import type { Settings } from "../config/settings.js";
-import { Activity, type Engine } from "../engine.js";
-import type { ProgramFiles } from "../files/program-files.js";
-import { logOf } from "../config/log.js";
-import { HostStore } from "../memory/host-store.js";
-import { Transfers } from "../memory/transfers.js";
-import { PlanEngine } from "../plans/engine.js";
+import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
+import { chooseDevice, chooseNow, wantedBackend } from "../config/choose-device.js";
 import type { Platform } from "../config/platform.js";
+import type { Settings } from "../config/settings.js";
+import { drive, isPromise, type Task, wait } from "../task.js";
+import { type Machine, machineFor, programFiles } from "./machine.js";
 import { Queue } from "./queue.js";
-import { ReferenceEngine } from "./reference.js";
-import { chooseDevice, type Choice } from "../config/choose-device.js";
-import { wait, type Task } from "../task.js";
-
-/** An open device. */
-export interface Machine {
-  readonly choice: Choice;
-  readonly transfers: Transfers;
-  readonly engine: Engine;
-  readonly activity: Activity;
-}
-
-/** Undefined unless the settings dump or load something. */
-function programFiles({ files }: Platform, settings: Settings): ProgramFiles | undefined {
-  const { dumpProgramTo, loadProgramFrom, dumpBinaryTo, loadBinaryFrom } = settings;
-  if (!(dumpProgramTo || loadProgramFrom || dumpBinaryTo || loadBinaryFrom)) return undefined;
-  if (files) return new files.ProgramFiles(settings);
-  throw new ArgumentError(
-    "There are no files here to dump programs to or load them from. Use compile's source.",
-  );
-}
-
-async function open(platform: Platform, settings: Settings): Promise<Machine> {
-  const log = logOf(settings);
-  const files = programFiles(platform, settings);
-  const choice = await chooseDevice(platform, settings);
-  const { info, device } = choice;
-  for (const { backend, reason } of choice.passedOver) log?.(`Passed over ${backend}: ${reason}`);
-  log?.(`Using ${info.backend}: platform "${info.platform}", device "${info.device}".`);
-
-  const mapsInPlace = info.kind === "cpu" && info.backend !== "webgpu";
-  const transfers = new Transfers(
-    device ?? new HostStore(),
-    mapsInPlace,
-    settings.memoryLimit || Infinity,
-    log,
-  );
-  const activity = new Activity(settings.profiling);
-  const engine = device
-    ? new PlanEngine({
-        device,
-        transfers,
-        settings,
-        activity,
-        log,
-        files,
-        DiskCache: platform.files?.DiskCache,
-      })
-    : new ReferenceEngine(transfers, files);
-  return { choice, transfers, engine, activity };
-}
 
 export class Session {
   /** Undefined while the device opens, if it cannot, and once it is closed. */
   machine?: Machine;
   lastError: string | null = null;
+  /** Opened with no promise: for `runSync` before `machine` is there, and for calls too small for a GPU. */
+  private spare?: Machine;
+  private backend?: Settings["backend"];
   private failure?: unknown;
   private closing?: Promise<void>;
   private readonly queue: Queue = new Queue();
 
-  constructor(platform: Platform, settings: Settings) {
-    const opening = open(platform, settings).then(
-      (machine) => (this.machine = machine),
-      (error) => (this.failure = this.note(error)),
+  constructor(
+    private readonly platform: Platform,
+    readonly settings: Settings,
+  ) {
+    void this.queue.submit(wait(this.open().catch((error) => void (this.failure = this.note(error)))));
+  }
+
+  /** The open ones. */
+  get machines(): Machine[] {
+    return [this.machine, this.spare].filter((machine) => machine !== undefined);
+  }
+
+  /** Whether calls with all their arguments on the host may go to the cpu backend instead of a GPU. */
+  get maySpareGpu(): boolean {
+    const { settings } = this;
+    const { dumpProgramTo, loadProgramFrom, dumpBinaryTo, loadBinaryFrom, platform, device } = settings;
+    const insists =
+      dumpProgramTo ||
+      loadProgramFrom ||
+      dumpBinaryTo ||
+      loadBinaryFrom ||
+      platform ||
+      device ||
+      this.platform.variable("KENAZ_DEVICE");
+    return (
+      this.backend === "auto" &&
+      this.machine?.choice.info.kind === "gpu" &&
+      !insists &&
+      settings.buildOptions.length === 0
     );
-    void this.queue.submit(wait(opening));
+  }
+
+  /** A machine on this thread's own processor. */
+  onHost(): Machine {
+    const { platform, settings, machine, backend = "auto" } = this;
+    const wanted = backend === "auto" ? "cpu" : backend;
+    if (machine?.choice.info.backend === wanted && wanted !== "opencl" && wanted !== "webgpu") return machine;
+    // Tuning is for the device that the context was given.
+    const own = machine ? { ...settings, params: new Map() } : settings;
+    return (this.spare ??= machineFor(platform, own, chooseNow(platform, own, wanted)));
+  }
+
+  /** As `submit`, with no promise. It does not wait for the device to open. */
+  performNow<T>(prepare: () => (machine: Machine) => Task<T>): T {
+    try {
+      if (this.closing) throw new ArgumentError("The context has been freed.");
+      if (this.hasFailed) throw this.failure;
+      const task = prepare();
+      if (this.queue.length > (this.machine ? 0 : 1))
+        throw new ArgumentError("runSync cannot wait for the context's earlier calls. Await them first.");
+      const machine = this.onHost();
+      machine.transfers.blocking = true;
+      try {
+        const result = drive(task(machine));
+        if (!isPromise(result)) return result;
+        void this.queue.submit(wait(result.catch(() => {})));
+        throw new DeviceError(
+          "runSync could not finish without waiting. Await `compile(entry)` first, or use `run`.",
+        );
+      } finally {
+        machine.transfers.blocking = false;
+      }
+    } catch (error) {
+      throw this.note(error);
+    }
   }
 
   get isFreed(): boolean {
@@ -124,10 +132,27 @@ export class Session {
     }
   }
 
+  private async open(): Promise<void> {
+    const { platform, settings } = this;
+    this.backend = wantedBackend(platform, settings);
+    programFiles(platform, settings);
+    const choice = await chooseDevice(platform, settings);
+    const { spare } = this;
+    if (spare?.choice.info.backend !== choice.info.backend)
+      this.machine = machineFor(platform, settings, choice);
+    else {
+      [this.machine, this.spare] = [
+        { ...spare, choice: { ...choice, device: spare.choice.device } },
+        undefined,
+      ];
+      void choice.device?.close();
+    }
+  }
+
   private *close(): Task {
-    const { machine } = this;
-    this.machine = undefined;
-    yield* wait(machine?.transfers.store.close());
+    const { machines } = this;
+    this.machine = this.spare = undefined;
+    for (const { transfers } of machines) yield* wait(transfers.store.close());
   }
 
   private note(error: unknown): unknown {

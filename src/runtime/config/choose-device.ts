@@ -1,6 +1,6 @@
 // Finds devices, and chooses the one that a context opens.
 
-import type { Candidate, Description, Device } from "../../devices/device.js";
+import type { Candidate, Description, Device, DeviceOptions } from "../../devices/device.js";
 import { ArgumentError, DeviceError, messageOf } from "../../errors.js";
 import type { Backend, DeviceInfo } from "../api.js";
 import { logOf } from "./log.js";
@@ -27,8 +27,9 @@ const REFERENCE: Description = { platform: "JavaScript", device: "reference inte
 const PREFERENCE: readonly (readonly [Backend, DeviceInfo["kind"]])[] = [
   ["opencl", "gpu"],
   ["webgpu", "gpu"],
-  ["opencl", "cpu"],
   ["cpu", "cpu"],
+  // Only if the settings rule the cpu backend out, as its builds take far longer.
+  ["opencl", "cpu"],
 ];
 
 const infoOf = ({ backend, platform, device, kind }: DeviceInfo): DeviceInfo => ({
@@ -78,6 +79,8 @@ function misfit(backend: Backend, settings: Settings): string | undefined {
   }
   return undefined;
 }
+
+const deviceOptions = (settings: Settings): DeviceOptions => ({ ...settings, log: logOf(settings) });
 
 class Chooser {
   private readonly reasons: Map<Backend, string[]> = new Map();
@@ -161,20 +164,15 @@ class Chooser {
   }
 
   private async open({ backend, device, candidate }: Found): Promise<Device | undefined> {
-    const { requires, schedule, numThreads, profiling, buildOptions, cacheDir } = this.settings;
+    const { requires } = this.settings;
     const reason = misfit(backend, this.settings);
     if (reason) throw new DeviceError(reason);
+    if (backend === "cpu" && this.settings.backend === "auto" && this.settings.schedule === "gpu")
+      throw new DeviceError("It has no GPU schedule, which the config asks for.");
     if (candidate && requires.includes("f64") && !candidate.f64) {
       throw new DeviceError(`"${device}" lacks f64, which the config requires.`);
     }
-    return candidate?.open({
-      schedule,
-      numThreads,
-      profiling,
-      buildOptions,
-      cacheDir,
-      log: logOf(this.settings),
-    });
+    return candidate?.open(deviceOptions(this.settings));
   }
 
   private pass(backend: Backend, reason: string): void {
@@ -207,14 +205,30 @@ function sharedBackend({ backend, commandQueue, gpuDevice }: Settings): "opencl"
   );
 }
 
+/** As the settings and the environment have it. */
+export const wantedBackend = (platform: Platform, settings: Settings): Settings["backend"] =>
+  sharedBackend(settings) ??
+  (settings.backend === "auto"
+    ? checkBackend("KENAZ_BACKEND", platform.variable("KENAZ_BACKEND") ?? "auto")
+    : settings.backend);
+
+/** Opens a backend that has one device, with no promise. */
+export function chooseNow(platform: Platform, settings: Settings, backend: Backend): Choice {
+  const reason = misfit(backend, settings);
+  if (reason) throw new ArgumentError(`${reason} This call's backend is ${backend}.`);
+  if (backend === "reference") return { info: { backend, ...REFERENCE }, passedOver: [] };
+  const opened = platform.drivers[backend].openNow?.(deviceOptions(settings));
+  if (!opened)
+    throw new ArgumentError(
+      `runSync needs the cpu, native or reference backend, but this context's is ${backend}.`,
+    );
+  return { info: infoOf({ ...opened.description, backend }), passedOver: [], device: opened.device };
+}
+
 /** Reads the environment before it returns. */
 export async function chooseDevice(platform: Platform, settings: Settings): Promise<Choice> {
   const shared = sharedBackend(settings);
-  const backend =
-    shared ??
-    (settings.backend === "auto"
-      ? checkBackend("KENAZ_BACKEND", platform.variable("KENAZ_BACKEND") ?? "auto")
-      : settings.backend);
+  const backend = wantedBackend(platform, settings);
   const reason = backend !== "auto" && misfit(backend, settings);
   if (reason) throw new ArgumentError(`${reason} This context's backend is ${backend}.`);
   if (shared)

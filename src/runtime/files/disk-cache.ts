@@ -1,10 +1,8 @@
-import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import type { Module } from "../../devices/device.js";
 import { messageOf } from "../../errors.js";
 import type { Log } from "../config/log.js";
 import { packBinaries, unpackBinaries } from "./binaries.js";
-import { digest, replaceFile, trimFolder } from "./disk.js";
+import { digest, readIfThere, replaceFile, trimFolder } from "./disk.js";
 
 /** Past this, the oldest binaries go. */
 const MOST_BYTES = 512 * 2 ** 20;
@@ -18,40 +16,24 @@ export class DiskCache {
   constructor(
     folder: string,
     identity: unknown,
-    private readonly log: Log,
+    private readonly log?: Log,
   ) {
     this.key = digest(JSON.stringify(identity));
     this.path = join(folder, `${this.key}.bin`);
   }
 
-  async load(): Promise<Uint8Array | undefined> {
-    const contents = await readFile(this.path).catch(() => undefined);
+  load(): Uint8Array | undefined {
+    const contents = readIfThere(this.path);
     const binary = contents && unpackBinaries(contents)?.get(this.key);
     this.log?.(`The cache ${binary ? "has" : contents ? "has a damaged" : "lacks"} ${this.path}.`);
     return binary;
   }
 
-  /** For a binary that no context has built. */
-  static async through(
-    this: void,
-    folder: string,
-    identity: unknown,
-    build: () => Promise<Uint8Array>,
-  ): Promise<Uint8Array> {
-    const cache = new DiskCache(folder, identity, undefined);
-    const kept = await cache.load();
-    if (kept) return kept;
-    const binary = await build();
-    await cache.store({ binary: async () => binary });
-    return binary;
-  }
-
-  async store(module: Pick<Module, "binary">): Promise<void> {
+  store(binary: Uint8Array): void {
     try {
-      const binary = await module.binary?.();
-      if (binary) await replaceFile(this.path, packBinaries([[this.key, binary]]));
+      replaceFile(this.path, packBinaries([[this.key, binary]]));
       // One key in sixteen starts so.
-      if (this.key.startsWith("0")) await trimFolder(dirname(this.path), /^[0-9a-f]{64}\.bin$/, MOST_BYTES);
+      if (this.key.startsWith("0")) trimFolder(dirname(this.path), /^[0-9a-f]{64}\.bin$/, MOST_BYTES);
     } catch (error) {
       this.log?.(`The cache could not be written: ${messageOf(error)}`);
     }

@@ -35,6 +35,8 @@ export class Transfers {
   readonly heap: Heap;
   bytesToDevice: number = 0;
   bytesFromDevice: number = 0;
+  /** While `runSync` runs. Nothing may then answer with a promise. */
+  blocking: boolean = false;
   private epoch: Epoch = {};
   /** A failure of arrays already handed out, which the next `sync` must report. */
   private unreported?: unknown;
@@ -97,7 +99,9 @@ export class Transfers {
   }
 
   duplicate(from: Allocation, bytes: number): Task<Allocation> {
-    return this.create(bytes, (to) => wait(bytes > 0 ? this.store.copy(to, from.memory, bytes) : undefined));
+    return this.create(bytes, (to) =>
+      wait(bytes > 0 ? this.store.copy(to, from.memory, bytes, this.blocking) : undefined),
+    );
   }
 
   /** Has finished with `data` when it returns. */

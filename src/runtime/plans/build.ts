@@ -1,9 +1,9 @@
 // Builds kernels: from their source, from the user's files, or from the disk cache.
 
-import { GroupTooLarge, type BuildRequest, type Module } from "../../devices/device.js";
-import { DeviceError } from "../../errors.js";
 import type { Kernel } from "../../compiler/kernel/kernel.js";
-import { wait, type Task } from "../task.js";
+import { type BuildRequest, GroupTooLarge, type Module } from "../../devices/device.js";
+import { DeviceError, messageOf } from "../../errors.js";
+import { type Task, wait } from "../task.js";
 import type { Environment } from "./environment.js";
 
 export function* buildModule(
@@ -19,6 +19,7 @@ export function* buildModule(
   const source = files && (yield* wait(files.source(entry, generated())));
   const request: BuildRequest = {
     kernels,
+    blocking: environment.transfers.blocking,
     get source() {
       return source ?? generated();
     },
@@ -47,7 +48,7 @@ function* buildCached(
     folder && DiskCache && device.target.slowBuilds
       ? new DiskCache(folder, [device.identity, settings.buildOptions, request.source], log)
       : undefined;
-  const binary = yield* wait(cache?.load());
+  const binary = cache?.load();
   if (binary) {
     try {
       return yield* wait(device.build({ ...request, binary }));
@@ -58,6 +59,11 @@ function* buildCached(
   }
   activity.compilations++;
   const module = yield* wait(device.build(request));
-  yield* wait(cache?.store(module));
+  try {
+    const built = cache && (yield* wait(module.binary?.()));
+    if (built) cache.store(built);
+  } catch (error) {
+    log?.(`The cache could not be written: ${messageOf(error)}`);
+  }
   return module;
 }

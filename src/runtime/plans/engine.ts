@@ -1,6 +1,6 @@
 // Compiles entries for a device, keeps them for as long as they live, and compiles them again if their groups are too large.
 
-import { compile } from "../../compiler/pipeline.js";
+import { compileInSteps } from "../../compiler/pipeline.js";
 import type { Target } from "../../compiler/target.js";
 import type { Tuning, TuningParam } from "../../compiler/tuning.js";
 import { GroupTooLarge, type Module } from "../../devices/device.js";
@@ -11,11 +11,12 @@ import type { Compiled } from "../api.js";
 import { checkTuningNames, tuningOf } from "../config/tuning.js";
 import type { Engine } from "../engine.js";
 import type { Allocation } from "../memory/heap.js";
-import { type Task, wait } from "../task.js";
+import { drive, type Task, wait } from "../task.js";
 import type { Environment } from "./environment.js";
 import { Executable } from "./executable.js";
 import { describePlan } from "./explain.js";
 import { Kernels } from "./kernels.js";
+import { inSlices } from "./slices.js";
 import { Status } from "./status.js";
 
 interface Prepared {
@@ -39,12 +40,21 @@ export class PlanEngine implements Engine {
     this.tuning = tuningOf(environment.settings);
   }
 
-  *execute(definition: Definition, inputs: readonly Leaf<Allocation>[]): Task<Leaf<Allocation>[]> {
+  execute(
+    definition: Definition,
+    inputs: readonly Leaf<Allocation>[],
+    signal?: AbortSignal,
+  ): Task<Leaf<Allocation>[]> {
+    const call = this.attempts(definition, inputs);
+    return signal ? this.status.cancellable(signal, call) : call;
+  }
+
+  private *attempts(definition: Definition, inputs: readonly Leaf<Allocation>[]): Task<Leaf<Allocation>[]> {
     const { heap } = this.environment.transfers;
     let kept = inputs;
     try {
       for (;;) {
-        const { executable, target } = this.prepare(definition);
+        const { executable, target } = this.ready(definition) ?? (yield* this.compileFor(definition));
         executable.bind(inputs);
         // Without a second attempt to keep them for, arguments from the host may be updated in place.
         if (target.maxGroupSize <= 1 || executable.kernels.allFit) {
@@ -55,7 +65,7 @@ export class PlanEngine implements Engine {
           return yield* executable.run();
         } catch (error) {
           if (kept !== inputs && !(error instanceof GroupTooLarge && target.maxGroupSize <= 1)) throw error;
-          this.recover(definition, error);
+          yield* this.recover(definition, error);
         }
       }
     } finally {
@@ -65,7 +75,7 @@ export class PlanEngine implements Engine {
 
   *compile(definition: Definition): Task<Compiled> {
     for (;;) {
-      const { plan, kernels } = this.prepare(definition).executable;
+      const { plan, kernels } = (this.ready(definition) ?? (yield* this.compileFor(definition))).executable;
       try {
         yield* kernels.buildAll();
         // An entry with no kernels builds nothing, but the dump that was asked for must exist.
@@ -76,7 +86,7 @@ export class PlanEngine implements Engine {
           tuningParams: plan.tuningParams.map((param) => ({ name: param.name, class: param.class })),
         };
       } catch (error) {
-        this.recover(definition, error);
+        yield* this.recover(definition, error);
       }
     }
   }
@@ -91,7 +101,7 @@ export class PlanEngine implements Engine {
   }
 
   /** Changes what made an attempt fail, or throws its error. */
-  private recover(definition: Definition, error: unknown): void {
+  private *recover(definition: Definition, error: unknown): Task {
     const { target, modules } = this.prepare(definition);
     const { name } = definition.program;
     const { log } = this.environment;
@@ -101,16 +111,24 @@ export class PlanEngine implements Engine {
     const maxGroupSize =
       error.limit < target.maxGroupSize ? Math.max(error.limit, 1) : target.maxGroupSize >> 1;
     log?.(`Compiling "${name}" again, for groups of up to ${maxGroupSize} threads.`);
-    this.compileFor(definition, { ...target, maxGroupSize });
+    yield* this.compileFor(definition, { ...target, maxGroupSize });
     this.orphans.push(...modules.splice(0));
   }
 
-  private prepare(definition: Definition): Prepared {
+  private ready(definition: Definition): Prepared | undefined {
     while (this.orphans.length > 0) this.orphans.pop()?.release();
-    return this.prepared.get(definition) ?? this.compileFor(definition, this.environment.device.target);
+    return this.prepared.get(definition);
   }
 
-  private compileFor(definition: Definition, target: Target): Prepared {
+  private prepare(definition: Definition): Prepared {
+    return this.ready(definition) ?? (drive(this.compileFor(definition, undefined, true)) as Prepared);
+  }
+
+  private *compileFor(
+    definition: Definition,
+    target: Target = this.environment.device.target,
+    blocking: boolean = this.environment.transfers.blocking,
+  ): Task<Prepared> {
     const { environment, status, tuning } = this;
     const { settings, log } = environment;
     const start = performance.now();
@@ -118,7 +136,8 @@ export class PlanEngine implements Engine {
       log && settings.debugging
         ? (stage: string, text: string): void => log(`After ${stage}:\n${text}`)
         : undefined;
-    const compilation = compile(definition.program, target, tuning, { verify: settings.debugging, trace });
+    const passes = compileInSteps(definition.program, target, tuning, { verify: settings.debugging, trace });
+    const compilation = yield* inSlices(passes, blocking);
     const { plan } = compilation;
     if (!this.prepared.has(definition)) checkTuningNames(plan, tuning);
     log?.(

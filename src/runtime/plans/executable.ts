@@ -62,6 +62,11 @@ export class Executable {
     try {
       const task = this.code.run();
       if (task) yield* task;
+      if (this.status.signal) {
+        // Only what has run to its end can no longer be cancelled.
+        yield* this.environment.transfers.settle();
+        this.status.signal.throwIfAborted();
+      }
       for (const port of plan.outputs)
         if (port.kind === "array" && !frame.slots[port.buffer].allocation)
           yield* frame.slots[port.buffer].prepare(false);
@@ -84,7 +89,8 @@ export class Executable {
   /** A loop that reads nothing from the device would otherwise go on after a kernel has failed. */
   private *pause(): Task {
     yield* this.status.check(this.plan);
-    yield* wait(nextTurn());
+    if (!this.environment.transfers.blocking) yield* wait(nextTurn());
+    this.status.signal?.throwIfAborted();
   }
 
   private output(port: PlanPort): Leaf<Allocation> {

@@ -34,6 +34,7 @@ export class KernelRunner {
     );
     const hasStatus = step.status !== "none";
     const queue = (): Awaitable<void> => {
+      status.signal?.throwIfAborted();
       const memories = slots.map((slot) => (slot.allocation as Allocation).memory);
       if (hasStatus) memories.push(status.memory as Memory);
       if (step.status === "written") status.unchecked = true;
@@ -66,7 +67,15 @@ export class KernelRunner {
     );
     activity.launches++;
     const timed = activity.profiling ? this.timer() : undefined;
-    return device.launch({ built: this.built, groups, work, scalars, buffers, timed });
+    return device.launch({
+      built: this.built,
+      groups,
+      work,
+      scalars,
+      buffers,
+      timed,
+      blocking: this.environment.transfers.blocking,
+    });
   }
 
   private timer(): (microseconds: number) => void {

@@ -1,10 +1,12 @@
 // The kernels of one plan. Each unit is finished and built when a call first launches a kernel of it.
 
+import type { Kernel } from "../../compiler/kernel/kernel.js";
 import type { Compilation } from "../../compiler/pipeline.js";
 import type { Built, Module } from "../../devices/device.js";
 import type { Task } from "../task.js";
 import { buildModule } from "./build.js";
 import type { Environment } from "./environment.js";
+import { inSlices } from "./slices.js";
 
 export class Kernels {
   /** By the kernel's index. */
@@ -46,7 +48,11 @@ export class Kernels {
     const { environment, compilation } = this;
     const indices = [...this.built.keys()].filter((k) => !this.built[k] && isWanted(k));
     if (indices.length === 0) return;
-    const kernels = indices.map((k) => compilation.kernel(k).kernel);
+    const kernels: Kernel[] = [];
+    function* finishing(): Generator<void, void> {
+      for (const k of indices) yield void kernels.push(compilation.kernel(k).kernel);
+    }
+    yield* inSlices(finishing(), environment.transfers.blocking);
     const module = yield* buildModule(environment, compilation.plan.name, kernels);
     this.modules.push(module);
     indices.forEach((k, at) => (this.built[k] = module.kernels[at]));

@@ -68,7 +68,7 @@ export function storePacked(
 /** The CPU schedule needs atomics only for the status. */
 export function atomic({ op }: StmtOf<"atomic">, [index, value]: readonly string[], name: string): string {
   const place = pointer(name, 0, index);
-  if (op === "load") return `__atomic_load_n(${place}, __ATOMIC_RELAXED)`;
+  if (op === "load" || op === "poll") return `__atomic_load_n(${place}, __ATOMIC_RELAXED)`;
   return op === "exchange"
     ? `__atomic_exchange_n(${place}, ${value}, __ATOMIC_RELAXED)`
     : bug(`an atomic ${op} in C`);

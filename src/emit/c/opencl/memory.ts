@@ -13,7 +13,7 @@ export interface Access {
   readonly helpers: Helpers;
 }
 
-const ATOMICS: Readonly<Record<AtomicOp, string>> = {
+const ATOMICS: Readonly<Record<Exclude<AtomicOp, "poll">, string>> = {
   load: "atomic_or",
   add: "atomic_add",
   min: "atomic_min",
@@ -69,6 +69,7 @@ export function storePacked({ buffers: [buffer], args }: StmtOf<"storePacked">, 
 export function atomic({ op, buffers: [buffer], out: [old] }: StmtOf<"atomic">, access: Access): string {
   const [index, ...operands] = access.operands;
   const pointer = `(volatile ${spaceOf(buffer)} ${elementName(old.type)} *)${access.name} + ${index}`;
+  if (op === "poll") return `*(${pointer})`;
   const values = op === "load" ? [old.type === "u32" ? "0u" : "0"] : operands;
   return `${ATOMICS[op]}(${pointer}, ${values.join(", ")})`;
 }
