@@ -39,6 +39,7 @@ const tfjs = (backend: "wasm" | "webgpu") => ({
 
 export const COLUMNS: readonly Column[] = [
   { name: "cpu", title: "kenaz cpu", ...kenaz({ backend: "cpu" }) },
+  { name: "native", title: "kenaz native", ...kenaz({ backend: "native" }) },
   { name: "opencl-cpu", title: "kenaz opencl", ...kenaz({ backend: "opencl", schedule: "cpu" }) },
   {
     name: "opencl-gpu",

@@ -6,7 +6,7 @@ import { fastest, FUTHARK, JAVASCRIPT } from "./comparisons.js";
 import { figure } from "./format.js";
 
 const SERIES = [
-  { title: "kenaz opencl", columns: ["opencl-cpu"], colour: "#b3400f" },
+  { title: "kenaz native", columns: ["native"], colour: "#b3400f" },
   { title: "kenaz cpu (wasm)", columns: ["cpu"], colour: "#f2a03d" },
   { title: "Futhark, best backend", columns: FUTHARK, colour: "#3b6ea8" },
   { title: "best JS library", columns: JAVASCRIPT.filter((column) => column !== "plain"), colour: "#9aa3ad" },

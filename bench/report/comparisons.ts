@@ -16,6 +16,7 @@ export const FUTHARK = ["futhark-multicore", "futhark-ispc", "futhark-opencl"];
 export const JAVASCRIPT = ["plain", "jax-wasm", "tfjs-wasm", "gpujs"];
 
 export const COMPARISONS: readonly Comparison[] = [
+  { ours: "native", peers: FUTHARK, against: "Futhark's fastest backend", mean: 3.5, least: 1 },
   { ours: "opencl-cpu", peers: FUTHARK, against: "Futhark's fastest backend", mean: 2, least: 0.8 },
   { ours: "cpu", peers: ["futhark-multicore"], against: "Futhark multicore", mean: 2, least: 0.6 },
   { ours: "cpu", peers: JAVASCRIPT, against: "the fastest JavaScript peer", mean: 4, least: 1.3 },

@@ -24,7 +24,7 @@ async function replaceMarked(name: string, text: string): Promise<void> {
 
 /** The GPU schedules are left out: on software devices their figures are no headline. */
 function headline(results: Results): string {
-  const rows = COMPARISONS.filter(({ ours }) => ["cpu", "opencl-cpu", "run"].includes(ours)).flatMap(
+  const rows = COMPARISONS.filter(({ ours }) => ["cpu", "native", "run"].includes(ours)).flatMap(
     ({ ours, peers, against }) => {
       const ratios = speedups(results, ours, peers);
       if (ratios.length === 0) return [];

@@ -154,7 +154,11 @@ function setting({ machine, date, versions, bandwidth, seconds }: Results): stri
 export function report(results: Results): string {
   const sections = {
     Targets: [targets(results), otherTargets(results)].filter(Boolean).join("\n\n"),
-    "Milliseconds, with Futhark": timeTable(results, ["cpu", "opencl-cpu", "opencl-gpu", ...FUTHARK], true),
+    "Milliseconds, with Futhark": timeTable(
+      results,
+      ["cpu", "native", "opencl-cpu", "opencl-gpu", ...FUTHARK],
+      true,
+    ),
     "Milliseconds, with JavaScript libraries": JAVASCRIPT.some((column) => column in results.table)
       ? timeTable(results, ["cpu", ...JAVASCRIPT])
       : "",
