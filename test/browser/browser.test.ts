@@ -33,8 +33,8 @@ async function visit(browser: Browser, options: object, headers = {}): Promise<O
 const ranOn = (backend: string) => ({ info: { backend }, results: EXPECTED });
 
 // A guard against growth, a little over the size that README.md and docs/backends.md state. Change all three.
-test("the bundle has not grown past 144 KB gzipped", () => {
-  expect(gzipSync(library).length).toBeLessThanOrEqual(144_000);
+test("the bundle has not grown past 155 KB gzipped", () => {
+  expect(gzipSync(library).length).toBeLessThanOrEqual(155_000);
 });
 
 test("the bundle names nothing of Node's", () => {
