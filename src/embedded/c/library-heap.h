@@ -20,6 +20,23 @@ struct block {
   enum block_owner owner;
 };
 
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define HAS_ADDRESS_SANITIZER
+#endif
+#endif
+
+// The address sanitizer would otherwise miss a stray access to a block's spare bytes, or to an idle block.
+#if (defined(__SANITIZE_ADDRESS__) || defined(HAS_ADDRESS_SANITIZER)) && !defined(KENAZ_BACKEND_opencl)
+void __asan_poison_memory_region(const volatile void *start, size_t bytes);
+void __asan_unpoison_memory_region(const volatile void *start, size_t bytes);
+#define MARK_USABLE(block, bytes)                                                                            \
+  (__asan_poison_memory_region((block)->memory, (block)->capacity),                                          \
+   __asan_unpoison_memory_region((block)->memory, bytes))
+#else
+#define MARK_USABLE(block, bytes) (void)0
+#endif
+
 // Eight classes to each power of two, so at most an eighth is wasted.
 SHARED size_t size_class(size_t bytes, size_t largest) {
   if (bytes <= SMALLEST_BLOCK) return SMALLEST_BLOCK;
@@ -54,6 +71,7 @@ SHARED void block_release(struct kenaz_context *ctx, struct block *block) {
     return;
   }
   if (ctx->idle_count == MOST_IDLE_BLOCKS) discard_oldest(ctx);
+  MARK_USABLE(block, 0);
   ctx->idle[ctx->idle_count++] = block;
   ctx->live_bytes -= block->bytes;
   ctx->idle_bytes += block->capacity;
@@ -117,6 +135,7 @@ SHARED int block_new(struct kenaz_context *ctx, uint64_t bytes, struct block **o
   struct block *block = index >= 0 ? take_idle(ctx, index) : NULL;
   if (!block) PASS_ON(reserve_block(ctx, capacity, &block));
   block->bytes = (size_t)bytes;
+  MARK_USABLE(block, block->bytes);
   block->holders = 1;
   block->owner = OWNED_BY_LIBRARY;
   ctx->live_bytes += block->bytes;

@@ -2,6 +2,7 @@
 
 import type { Kernel } from "../../compiler/kernel/kernel.js";
 import { cpuTarget, speaking, type Target } from "../../compiler/target.js";
+import type { Tuning } from "../../compiler/tuning.js";
 import { findProcessor } from "../../devices/native/processor.js";
 import { WORKAROUNDS } from "../../devices/opencl/workarounds.js";
 import { kernelPrelude, printCKernel } from "../../emit/c/native/index.js";
@@ -24,7 +25,7 @@ export interface BackendTraits {
   kernels(kernels: readonly Kernel[], target: Target, seen: Set<string>): Kernels;
 }
 
-/** A library cannot compile again for a device that allows less. GPUs of phones allow this many, and most no more. */
+/** A library cannot compile again for a device that allows less. Nearly every GPU allows this many. */
 const PORTABLE_GROUP_SIZE = 128;
 /** OpenCL 1.2 promises 32 KiB, of which some drivers keep a little. */
 const PORTABLE_LOCAL_BYTES = 32 * 1024 - 256;
@@ -82,11 +83,21 @@ export interface TargetChoices {
   readonly lanes?: number;
 }
 
-/** `groupSize` is the largest that was asked for, or 0. */
+export const withGroupSize = ({ params, defaults }: Tuning): Tuning => ({
+  params,
+  defaults: { ...defaults, group_size: defaults.group_size || PORTABLE_GROUP_SIZE },
+});
+
+/** The device is taken to allow the largest group that was asked for, and tiles keep within that too. */
+function largestGroup({ params, defaults }: Tuning): number {
+  const asked = [...params].flatMap(([name, value]) => (/\.group_size_\d+$/.test(name) ? value : []));
+  return Math.max(defaults.group_size ?? 1, ...asked);
+}
+
 export async function targetFor(
   backend: CBackend,
   { schedule, lanes }: TargetChoices,
-  groupSize: number,
+  tuning: Tuning,
 ): Promise<Target> {
   if (backend !== "opencl" || schedule === "cpu")
     return cpuTarget(backend === "opencl" ? "opencl" : "c", lanes ?? findProcessor().lanes, SOME_WORKERS);
@@ -95,7 +106,7 @@ export async function targetFor(
     schedule: "gpu",
     lanes: 1,
     workers: SOME_WORKERS,
-    maxGroupSize: groupSize || PORTABLE_GROUP_SIZE,
+    maxGroupSize: largestGroup(tuning),
     localMemoryBytes: PORTABLE_LOCAL_BYTES,
     f64: true,
   };

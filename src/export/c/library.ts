@@ -10,7 +10,7 @@ import { cSource } from "../../embedded/c-source.js";
 import { ArgumentError } from "../../errors.js";
 import type { Definition, Schema } from "../../ir/signature.js";
 import { leafTypes } from "../../values/index.js";
-import { BACKEND_TRAITS, type TargetChoices, targetFor } from "./backends.js";
+import { BACKEND_TRAITS, type TargetChoices, targetFor, withGroupSize } from "./backends.js";
 import { type Assembly, type EntryApi, entryApi } from "./entries.js";
 import { printHeader } from "./header.js";
 import { definition, Interface } from "./interface.js";
@@ -67,11 +67,6 @@ function named(entries: readonly ExportedEntry[]): ExportedEntry[] {
     );
   // A name that is right for C as it stands must not lose it to one that was made so.
   return renamed.sort((a, b) => Number(isIdentifier(nameOf(b))) - Number(isIdentifier(nameOf(a))));
-}
-
-function largestGroup({ params, defaults }: Tuning): number {
-  const asked = [...params].flatMap(([name, value]) => (/\.group_size_\d+$/.test(name) ? value : []));
-  return Math.max(defaults.group_size ?? 0, ...asked);
 }
 
 function checkTuningNames({ params }: Tuning, parts: ProgramParts): void {
@@ -146,13 +141,14 @@ export async function exportLibrary(
   exported: readonly ExportedEntry[],
   options: LibraryOptions,
 ): Promise<CLibrary> {
-  const { backend, prefix = "kenaz", name = "prog", tuning = NO_TUNING, typeNames = new Map() } = options;
+  const { backend, prefix = "kenaz", name = "prog", typeNames = new Map() } = options;
   if (!/^[A-Za-z]\w*$/.test(prefix))
     throw new ArgumentError(
       `A prefix is a letter and then letters, digits and underscores, but got ${JSON.stringify(prefix)}.`,
     );
   const { rawType, libraries } = BACKEND_TRAITS[backend];
-  const target = await targetFor(backend, options, largestGroup(tuning));
+  const tuning = withGroupSize(options.tuning ?? NO_TUNING);
+  const target = await targetFor(backend, options, tuning);
   const assembly = {
     api: new Interface(prefix, rawType),
     types: new ApiTypes(typeNames),

@@ -6,7 +6,7 @@ import { literal } from "../../emit/c/native/types.js";
 import { bug } from "../../errors.js";
 import { describeFailure } from "../../ir/failure.js";
 import { constant, type Failure } from "../../ir/nodes.js";
-import { isApproximate } from "../../ir/ops.js";
+import { isApproximate, type Op } from "../../ir/ops.js";
 import { BYTES, isBigInt, isFloat, isInteger, type ScalarName } from "../../ir/scalars.js";
 import { cString, indented, listOf } from "./text.js";
 
@@ -37,6 +37,16 @@ function printLiteral(type: ScalarName, text: string): string {
   return literal(
     constant(type, type === "bool" ? text === "true" : isBigInt(type) ? BigInt(text) : Number(text)),
   );
+}
+
+/** `from` is the type of the first operand. */
+export function hostOperation(op: Op, from: ScalarName, to: ScalarName, operands: readonly string[]): string {
+  const [x, y, z] = operands;
+  if (isApproximate(op, from)) bug(`${op} in a plan`);
+  if (op === "select") return `${x} ? ${y} : ${z}`;
+  if (op === "bitcast") return `host_from_bits_${to}(host_bits_${from}(${x}))`;
+  if (op === "convert") return isFloat(from) && isInteger(to) ? `host_saturate_${to}(${x})` : `(${to})${x}`;
+  return `host_${op}_${from}(${operands.join(", ")})`;
 }
 
 /** A launcher remembers a size in a register that only `set` touches, and that it reads before it writes. */
@@ -122,8 +132,10 @@ export class RoutinePrinter {
     // A launcher looks at the status in each of its rounds anyway.
     const round = this.given.registers.length > 0 ? [] : ["  TRY(step_round(ctx));"];
     switch (step.do) {
-      case "compute":
-        return `${register(step.to)} = ${this.operation(step)};`;
+      case "compute": {
+        const [from, to] = [this.typeOf(step.args[0]), this.typeOf(step.to)];
+        return `${register(step.to)} = ${hostOperation(step.op, from, to, step.args.map(register))};`;
+      }
       case "set":
         return this.set(step);
       case "if": {
@@ -180,17 +192,6 @@ export class RoutinePrinter {
       `if (!${test})`,
       `  TRY(step_fail(ctx, ${code}, ${messageOf(failure)}, (const int64_t[])${listOf(values, "0")}));`,
     ];
-  }
-
-  private operation({ op, to, args }: StepOf<"compute">): string {
-    const [from, result] = [this.typeOf(args[0]), this.typeOf(to)];
-    const [x, y, z] = args.map(this.register);
-    if (isApproximate(op, from)) bug(`${op} in a plan`);
-    if (op === "select") return `${x} ? ${y} : ${z}`;
-    if (op === "bitcast") return `host_from_bits_${result}(host_bits_${from}(${x}))`;
-    if (op === "convert")
-      return isFloat(from) && isInteger(result) ? `host_saturate_${result}(${x})` : `(${result})${x}`;
-    return `host_${op}_${from}(${args.map(this.register).join(", ")})`;
   }
 
   private set({ to, from }: StepOf<"set">): string[] {

@@ -21,8 +21,7 @@ function describeLeaves(schema: Schema, rank: number, shared: number): string[] 
   if (schema.kind === "scalar")
     return [`{${BYTES[schema.type]}, ${rank}, ${schema.type === "bool"}, ${shared}, false}`];
   if (schema.kind === "array") return describeLeaves(schema.element, rank + 1, shared);
-  if (schema.kind === "ragged")
-    return [`{4, 1, false, 0, ${leafCount(schema.element) > 0}}`, ...describeLeaves(schema.element, 1, 0)];
+  if (schema.kind === "ragged") return [`{4, 1, false, 0, true}`, ...describeLeaves(schema.element, 1, 0)];
   const items = schema.items.filter((item) => leafCount(item) > 0);
   return items.flatMap((item, k) => describeLeaves(item, rank, k === 0 ? shared : rank));
 }
