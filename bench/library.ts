@@ -1,12 +1,15 @@
 // Times each workload as an exported library, beside the native backend. Both keep their arrays in place, and take
 // turns, so that a busy machine slows them alike.
 //
-//   npx tsx bench/library.ts [ROW…]      CC and CFLAGS choose how the library is built
+//   npx tsx bench/library.ts [--cpu-time] [ROW…]
+//
+// CC and CFLAGS choose how the library is built. Under taskset, on one core, --cpu-time leaves out other processes.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 import koffi from "koffi";
 import { exportLibrary } from "../src/export/c/library.js";
 import type { Manifest } from "../src/export/c/manifest.js";
@@ -20,6 +23,17 @@ import * as workloads from "./workloads.js";
 const FLAGS = (process.env.CFLAGS ?? "-O3 -march=native -fno-math-errno").split(" ");
 const [LEAST_ROUNDS, LEAST_MILLISECONDS] = [7, 1500];
 const POINTER = "void *";
+
+const { values: flags, positionals: names } = parseArgs({
+  options: { "cpu-time": { type: "boolean" } },
+  allowPositionals: true,
+});
+
+function clock(): number {
+  if (!flags["cpu-time"]) return performance.now();
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
 
 type Leaf = ReturnType<typeof flattenArguments<never>>[number];
 
@@ -94,9 +108,9 @@ async function race(runs: readonly (() => unknown)[]): Promise<number[]> {
   const [best, end] = [runs.map(() => Infinity), performance.now() + LEAST_MILLISECONDS];
   for (let round = 0; round < LEAST_ROUNDS || performance.now() < end; round++) {
     for (const [k, run] of runs.entries()) {
-      const start = performance.now();
+      const start = clock();
       await run();
-      best[k] = Math.min(best[k], performance.now() - start);
+      best[k] = Math.min(best[k], clock() - start);
     }
   }
   return best;
@@ -145,8 +159,7 @@ async function compare(row: Row, folder: string): Promise<number> {
 
 const folder = mkdtempSync(join(tmpdir(), "kenaz-bench-"));
 try {
-  const rows =
-    process.argv.length > 2 ? process.argv.slice(2).map(rowNamed) : ROWS.filter(({ aside }) => !aside);
+  const rows = names.length > 0 ? names.map(rowNamed) : ROWS.filter(({ aside }) => !aside);
   let logs = 0;
   for (const row of rows) logs += Math.log(await compare(row, folder));
   console.log(
