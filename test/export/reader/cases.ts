@@ -153,12 +153,32 @@ function soupCase(random: Random, pieces: readonly string[], most: number, rank:
   return { input: Buffer.from(soup(random, pieces, most)), types, record: NO_RECORD };
 }
 
+/** What the other generators all but never make. */
+function rareCase(random: Random): Case {
+  const digits = (alphabet: string): string => soup(random, [...alphabet], random.pick([9, 70, 1100]));
+  const many = zip(Object.fromEntries(MEMBER_NAMES.map((name) => [name, "1"])));
+  const input = random.pick<() => Uint8Array>([
+    () => latin1(`${random.pick(["", "-"])}0b${digits("01")}${random.pick(["", "f32", "f64"])}`),
+    () => latin1(`0x${digits("0123456789abcdefABCDEF")}`),
+    () => latin1(`${digits("0123456789")}.${digits("059")}e-${random.between(0, 400)}`),
+    () => latin1(`empty(${"[0]".repeat(random.between(63, 66))}i32)`),
+    () => latin1("empty([65536][65536]i32)"),
+    () => latin1(`${"a.txt".padEnd(257, "\0")}ustar`),
+    () => random.pick(Object.values(SAVED))(random.pick(["PK\x03\x04", "😀 1", "-- 😀\n1"])),
+    () => many,
+    () => latin1(many.toString("latin1").replaceAll("b.npy", "a.npy")),
+  ])();
+  const types = [{ type: random.pick(TYPES), shape: [] }];
+  return { input: perhapsDamaged(random, input, 0.2), types, record: NO_RECORD };
+}
+
 export function caseOf(seed: number): Case {
   const random = new Random(seed);
   return random.weighted<() => Case>([
     [8, () => streamCase(random)],
     [3, () => archiveCase(random)],
     [2, () => numpyCase(random)],
+    [1, () => rareCase(random)],
     [4, () => soupCase(random, NUMBER_PIECES, 4, 0)],
     [2, () => soupCase(random, TEXT_PIECES, 10, random.between(0, 2))],
     [1, () => soupCase(random, [..."[[]],1", "[]"], 10, random.between(1, 3))],
