@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { writeBinary, writeNpy } from "kenaz/io";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { programSource } from "../../../src/export/c/programs/index.js";
 import { failure, kenaz, scratchFiles, SINGLE } from "../../cli/command.js";
 import { sample, zip } from "../../io/archives.js";
 import { SAVED, value } from "../../io/values.js";
@@ -172,6 +173,11 @@ describe("the command", () => {
     const path = file("single.ts", "unchanged");
     expect(await failure(["c", path, "-o", path], "", SINGLE)).toContain("is the program itself");
     expect(readFileSync(path, "utf8")).toBe("unchanged");
+  });
+
+  test("refuses arrays of more dimensions than its reader has room for", () => {
+    const manifest = { types: { deep: { kind: "array", rank: 65 } } };
+    expect(() => programSource({ manifest } as never, "executable", "deep")).toThrow("at most 64 dimensions");
   });
 
   test("with no compiler, leaves the source and says what to install", async () => {

@@ -2,6 +2,8 @@
 
 import { Toolchain } from "../../../devices/native/toolchain.js";
 import { cSource } from "../../../embedded/c-source.js";
+import { ArgumentError } from "../../../errors.js";
+import { MAX_RANK } from "../../../io/value.js";
 import type { CLibrary } from "../library.js";
 import { withPrefix } from "../text.js";
 import { printGlue } from "./glue.js";
@@ -12,6 +14,8 @@ const RUNTIME: Readonly<Record<ProgramKind, string>> = { executable: "run.h", se
 
 /** One file: the library, the fixed part of the program, and the tables that join them. */
 export function programSource({ source, manifest }: CLibrary, kind: ProgramKind, name: string): string {
+  if (Object.values(manifest.types).some((type) => type.kind === "array" && type.rank > MAX_RANK))
+    throw new ArgumentError(`The data formats hold arrays of at most ${MAX_RANK} dimensions. Use --library.`);
   const inLibrary = new Set(["platform.h", "api.h"]);
   return [
     source,
