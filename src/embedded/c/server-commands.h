@@ -170,7 +170,7 @@ SHARED void serve_project(struct server_state *server) {
   task_fail(&session->task, "The type %s has no field named \"%s\".", type->name, server->words[2]);
 }
 
-static const struct server_command {
+SHARED const struct server_command {
   // As the help shows it.
   const char *name, *operands;
   // How many words must follow the name, and whether more may.
