@@ -34,3 +34,9 @@ export function deepenStacks(koffi: Koffi): boolean {
     return koffi.config().async_stack_size >= koffi.config().sync_stack_size;
   }
 }
+
+/** Empties a view of foreign memory, so that one kept too long cannot read memory that is gone. */
+export function detach(memory: ArrayBuffer): void {
+  // Of the ways to detach a buffer, Node 20 allows only this one for memory that it does not own.
+  new ReadableStream({ type: "bytes", start: (stream) => stream.enqueue(new Uint8Array(memory)) });
+}

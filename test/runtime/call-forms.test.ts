@@ -67,6 +67,12 @@ onEachBackend(
 
 onEachBackend(
   (on) => {
+    test.runIf(on.backend === "native")("a view that is kept too long is empty", async () => {
+      let kept = new Int32Array(1);
+      using xs = await on.ctx.fillArray(ints, [1000], (data) => void (kept = data.fill(3)));
+      expect([kept.length, await xs.index(999)]).toEqual([0, 3]);
+    });
+
     test("runSync works straight after newContext, however long the call", async () => {
       const ctx = on.fresh();
       const n = on.backend === "reference" ? 1000 : 2_000_000;
@@ -87,6 +93,14 @@ test("runSync works on the default context, and says when it cannot", async () =
   expect(ctx.runSync(plus, [1], 1)).toEqual(Int32Array.of(2));
   await using gpu = newContext(newConfig({ backend: "webgpu" }));
   expect(() => gpu.runSync(plus, [1], 1)).toThrow(ArgumentError);
+});
+
+test("runSync works at each moment of the opening", async () => {
+  for (let turns = 0; turns < 40; turns++) {
+    await using ctx = newContext(newConfig({ backend: "cpu" }));
+    for (let k = 0; k < turns; k++) await null;
+    expect(ctx.runSync(plus, [turns], 1)).toEqual(Int32Array.of(turns + 1));
+  }
 });
 
 test("small runs, and those that need f64, stay off a GPU", async () => {

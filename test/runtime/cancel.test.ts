@@ -78,6 +78,17 @@ onEachBackend(
       ]);
     });
 
+    test("a size that an interrupted kernel did not write is not used", async () => {
+      const [ctx, sized] = [on.fresh(), entry("sized", [i32], (end) => iota(counting(i32(1), end)))];
+      await ctx.run(sized, 4);
+      await ctx.run(
+        entry("total", [array(i32)], (xs) => xs.sum()),
+        [400_000_000],
+      );
+      await expect(ctx.with({ signal: AbortSignal.timeout(100) }).run(sized, 1)).rejects.toThrow();
+      expect((await ctx.report()).peakBytes).toBeLessThan(1e6);
+    });
+
     test("cancelling one call spares those before it and after", async () => {
       const { ctx } = on;
       const before = ctx.call(tallying, range(4), 4000);

@@ -202,3 +202,13 @@ onEachBackend(
   },
   compiledBackends.filter(({ name }) => name !== "webgpu-limits"),
 );
+
+test("a small table for each element is not written out", () => {
+  const sizeFor = (side: number) => {
+    const tiles = entry("tiles", [array(i32)], (xs) =>
+      xs.map((x) => tabulate(side, () => tabulate(side, () => x))),
+    );
+    return generateSource(tiles, "wgsl").length;
+  };
+  expect(sizeFor(16)).toBeLessThan(4 * sizeFor(100));
+});

@@ -33,6 +33,17 @@ const MOST_SELECTED = 9;
 
 const WRITTEN_OUT: ReadonlySet<Stmt["kind"]> = new Set(["collect", "fold", "prefix"]);
 
+/** How many scalars its largest result has. Infinity unless each row is made by a pass of constant length. */
+function scalarsCollected(loop: Stmt): number {
+  const [{ stmts }] = loop.blocks;
+  const inRows = stmts.map(({ kind, args: [row] }) => {
+    if (kind !== "collect" || row.rank === 0) return 1;
+    const maker = stmts.find(({ out }) => out.some((v) => v === row));
+    return maker && onlyCollects(maker) && constantTrips(maker) >= 1 ? scalarsCollected(maker) : Infinity;
+  });
+  return constantTrips(loop) * inRows.reduce((most, count) => Math.max(most, count), 1);
+}
+
 class Scalariser extends Tidier<ArraySimplifier> {
   private loops: number = 0;
 
@@ -67,19 +78,8 @@ class Scalariser extends Tidier<ArraySimplifier> {
       constantTrips(loop) >= 1 &&
       constantTrips(loop) <= most &&
       unrolledSize([loop], most) <= MOST_UNROLLED &&
-      this.hasEvenRows(loop)
+      scalarsCollected(loop) <= MOST_TRIPS
     );
-  }
-
-  /** Whether each row that it collects is made by a pass of constant length, and so will be a list too. */
-  private hasEvenRows({ blocks: [{ stmts }] }: Stmt): boolean {
-    return stmts.every(({ kind, args: [row] }) => {
-      if (kind !== "collect" || row.rank === 0) return true;
-      const maker = stmts.find(({ out }) => out.some((v) => v === row));
-      return (
-        maker !== undefined && onlyCollects(maker) && constantTrips(maker) >= 1 && this.hasEvenRows(maker)
-      );
-    });
   }
 
   private elementsOf(array: Atom): readonly Atom[] | undefined {

@@ -8,6 +8,7 @@ import { DeviceError, OutOfMemoryError } from "../../errors.js";
 import { andThen } from "../and-then.js";
 import type { Awaitable, BuildRequest, Built, Device, Launch, Mapping, Memory, Module } from "../device.js";
 import { takeBackGivingUp } from "../give-up.js";
+import { detach } from "../koffi.js";
 import { setScalar } from "../set-scalar.js";
 import type { Bridge, Pointer } from "./bridge.js";
 import { buildLibrary, loadLibrary } from "./libraries.js";
@@ -125,10 +126,8 @@ export class NativeDevice implements Device<NativeMemory> {
   }
 
   map(memory: NativeMemory, bytes: number): Mapping {
-    return {
-      data: new Uint8Array(this.open.bridge.koffi.view(memory.address, bytes)),
-      unmap: () => undefined,
-    };
+    const view = this.open.bridge.koffi.view(memory.address, bytes);
+    return { data: new Uint8Array(view), unmap: () => (bytes > 0 ? detach(view) : undefined) };
   }
 
   print(kernels: readonly Kernel[]): string {

@@ -1,9 +1,9 @@
 // Device memory, and the ways that data gets in and out of it.
 
-import { ReadableStream } from "node:stream/web";
 import { ArgumentError, OutOfMemoryError } from "../../errors.js";
 import { andThen } from "../and-then.js";
 import type { Awaitable, Mapping, Memory } from "../device.js";
+import { detach } from "../koffi.js";
 import type { Handle, OpenCL } from "./binding.js";
 import { CL } from "./constants.js";
 import type { Hardware } from "./hardware.js";
@@ -27,12 +27,6 @@ const COPIED_PER_MILLISECOND = 2 << 20;
 const HUGE_BYTES = 4 << 20;
 const HOST_ALIGNMENT = 128;
 const ONE_WORD = new Uint8Array(4);
-
-/** Empties a view of the driver's memory, so that one kept too long cannot read memory that is gone. */
-function detach(memory: ArrayBuffer): void {
-  // Of the ways to detach a buffer, Node 20 allows only this one for memory that it does not own.
-  new ReadableStream({ type: "bytes", start: (stream) => stream.enqueue(new Uint8Array(memory)) });
-}
 
 /** koffi gives a pointer as a bigint. */
 export function pointerFrom(value: unknown, what: string): Handle {

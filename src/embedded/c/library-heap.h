@@ -180,6 +180,16 @@ SHARED int block_borrow(struct kenaz_context *ctx, void *memory, size_t bytes, s
   return KENAZ_SUCCESS;
 }
 
+// Kernels may read narrow elements a word at a time, so memory that is not whole, aligned words is copied.
+SHARED int block_adopt(struct kenaz_context *ctx, void *memory, size_t bytes, struct block **out) {
+  if (((uintptr_t)memory | bytes) % sizeof(uint32_t) == 0) return block_borrow(ctx, memory, bytes, out);
+  struct block *lent;
+  PASS_ON(block_borrow(ctx, memory, bytes, &lent));
+  const int status = block_copy(ctx, lent, 0, bytes, out);
+  block_release(ctx, lent);
+  return status;
+}
+
 SHARED int block_read(struct kenaz_context *ctx, void *to, struct block *from, size_t offset, size_t bytes) {
   ctx->bytes_from_device += (int64_t)bytes;
   return bytes ? device_read(ctx, to, from->memory, offset, bytes) : KENAZ_SUCCESS;

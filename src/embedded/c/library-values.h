@@ -139,7 +139,7 @@ SHARED int make_array(struct kenaz_context *ctx, const struct held_type *type, c
   PASS_ON(held_new(ctx, type, &held));
   memcpy(held->leaves->shape, shape, (size_t)rank * sizeof *shape);
   struct block **block = &held->leaves->block;
-  return hand_out(raw && bytes > 0 ? block_borrow(ctx, (void *)data, (size_t)bytes, block)
+  return hand_out(raw && bytes > 0 ? block_adopt(ctx, (void *)data, (size_t)bytes, block)
                                    : block_upload(ctx, data, bytes, block),
                   held, out);
 }

@@ -23,7 +23,8 @@ export class Session {
     private readonly platform: Platform,
     readonly settings: Settings,
   ) {
-    void this.queue.submit(wait(this.open().catch((error) => void (this.failure = this.note(error)))));
+    const opening = this.open().catch((error) => void (this.failure = this.note(error)));
+    void this.queue.submit(wait(opening), false);
   }
 
   /** The open ones. */
@@ -67,8 +68,10 @@ export class Session {
       if (this.closing) throw new ArgumentError("The context has been freed.");
       if (this.hasFailed) throw this.failure;
       const task = prepare();
-      if (this.queue.length > (this.machine ? 0 : 1))
-        throw new ArgumentError("runSync cannot wait for the context's earlier calls. Await them first.");
+      if (this.queue.calls > 0)
+        throw new ArgumentError(
+          "runSync cannot wait for the context's earlier calls, cancelled ones included. Await `sync()` first.",
+        );
       const machine = this.onHost();
       machine.transfers.blocking = true;
       try {

@@ -88,6 +88,8 @@ export class DeviceSteps {
   private *read(slot: Slot, type: ScalarName, result: Register): Task {
     if (!slot.allocation) yield* slot.prepare(false);
     result.value = yield* this.environment.transfers.readScalar(slot.allocation as Allocation, type, 0);
+    // A kernel that was interrupted may not have written it.
+    this.status.signal?.throwIfAborted();
   }
 
   private *scratchNeeded(result: Register): Task {

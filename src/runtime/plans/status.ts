@@ -51,11 +51,14 @@ export class Status {
     try {
       return yield* call;
     } finally {
-      if (signal.aborted) yield* this.transfers.settle();
-      signal.removeEventListener("abort", stop);
-      clearInterval(timer);
-      this.signal = undefined;
-      if (signal.aborted) [this.memory, this.unchecked] = [undefined, false];
+      try {
+        if (signal.aborted) yield* this.transfers.settle();
+      } finally {
+        signal.removeEventListener("abort", stop);
+        clearInterval(timer);
+        this.signal = undefined;
+        if (signal.aborted) [this.memory, this.unchecked] = [undefined, false];
+      }
     }
   }
 

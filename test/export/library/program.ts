@@ -13,6 +13,8 @@ import {
   loop,
   loopWhile,
   ragged,
+  tabulate,
+  u8,
   zip,
 } from "kenaz";
 
@@ -53,4 +55,8 @@ export const doubling = entry("doubling", [ints], (lengths) =>
 
 export const odd = entry('a "b" */ ??/ %s\n\\', [i32], (x) =>
   assert(x.gt(0), '100%v %s %n "q" */ ??/ \\ é\n7', x),
+);
+
+export const reds = entry("reds", [array(u8), i32], (bytes, n) =>
+  tabulate(n, (i) => i32(bytes.get(i.mul(4)))),
 );
