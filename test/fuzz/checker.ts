@@ -2,6 +2,7 @@ import type { ChildProcess } from "node:child_process";
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { embedFiles } from "../../scripts/embed.js";
 import type { Case } from "./case.js";
 import type { Verdict } from "./check.js";
 import { forkAt, type Venue } from "./drivers.js";
@@ -27,6 +28,7 @@ async function bundleWorker(): Promise<string> {
     platform: "node",
     packages: "external",
     alias: { kenaz: at("../../src/index.ts") },
+    plugins: [embedFiles],
   });
   process.once("exit", () => rmSync(outfile, { force: true }));
   return outfile;
