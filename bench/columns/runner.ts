@@ -23,13 +23,26 @@ export interface Runner {
   prepare(program: Program, args: Argument[]): Job<unknown> | Promise<Job<unknown>>;
 }
 
-/** An argument as a scalar or a dense array. A sparse matrix is three of these. */
-export type Leaf = number | { data: Float32Array | Int32Array | Uint32Array; shape: number[] };
+export type Numbers = Float32Array | Float64Array | Int32Array | Uint32Array | Uint8Array;
 
-export function leaves(argument: Argument): Leaf[] {
+export interface Shaped {
+  readonly data: Numbers;
+  readonly shape: readonly number[];
+}
+
+/** An argument of an application. */
+export type Dense = number | Numbers | Shaped;
+
+/** An argument as a scalar or a dense array. A sparse matrix is three of these. */
+export type Leaf<Data = Float32Array | Int32Array | Uint32Array> = number | { data: Data; shape: number[] };
+
+export function leaves<A extends Argument | Dense>(
+  argument: A,
+): [A] extends [Argument] ? Leaf[] : Leaf<Numbers>[];
+export function leaves(argument: Argument | Dense): Leaf<Numbers>[] {
   if (typeof argument === "number") return [argument];
   if ("offsets" in argument)
-    return [argument.offsets, argument.data.column, argument.data.value].flatMap(leaves);
+    return [argument.offsets, argument.data.column, argument.data.value].flatMap((part) => leaves(part));
   if ("shape" in argument) return [{ data: argument.data, shape: [...argument.shape] }];
   return [{ data: argument, shape: [argument.length] }];
 }
