@@ -3,12 +3,17 @@
 import { fork, type ChildProcess } from "node:child_process";
 import type { Options } from "kenaz";
 import { BENCH, bundleChild } from "./bundle.js";
-import type { Requests } from "./child.js";
+import type { Requests, Suite } from "./child.js";
 import type { Cell } from "./results.js";
 
 let script: Promise<string> | undefined;
 
 class Timeout extends Error {}
+
+type Answer<K extends keyof Requests> = Awaited<ReturnType<Requests[K]>>;
+
+/** A child leads a process group, so that a peer's server which overruns ends with it and slows no later cell. */
+const GROUPED = process.platform !== "win32";
 
 export class Child {
   readonly #process: ChildProcess;
@@ -20,7 +25,13 @@ export class Child {
   }
 
   private constructor(path: string) {
-    this.#process = fork(path, { cwd: BENCH, execArgv: [], silent: true });
+    this.#process = fork(path, {
+      cwd: BENCH,
+      execArgv: [],
+      silent: true,
+      serialization: "advanced",
+      detached: GROUPED,
+    });
     this.#exited = new Promise((resolve) =>
       this.#process.once("exit", (code, signal) => resolve(String(signal ?? code))),
     );
@@ -30,7 +41,7 @@ export class Child {
 
   ask<K extends keyof Requests>(seconds: number, name: K, ...args: Parameters<Requests[K]>) {
     let timer: NodeJS.Timeout;
-    return new Promise<Awaited<ReturnType<Requests[K]>>>((resolve, reject) => {
+    return new Promise<Answer<K>>((resolve, reject) => {
       timer = setTimeout(() => reject(new Timeout(`stopped after ${seconds} s`)), seconds * 1000);
       void this.#exited.then((how) => reject(new Error(`The process ended (${how}). ${this.#lastWords}`)));
       this.#process.once("message", ({ value, error }: { value: never; error?: string }) =>
@@ -41,7 +52,8 @@ export class Child {
   }
 
   async end(): Promise<void> {
-    this.#process.kill("SIGKILL");
+    const { pid, exitCode, signalCode } = this.#process;
+    if (exitCode === null && signalCode === null) process.kill(GROUPED ? -pid! : pid!, "SIGKILL");
     await this.#exited;
   }
 }
@@ -61,22 +73,31 @@ export class IsolatedColumn {
   constructor(
     private readonly name: string,
     private readonly options: Partial<Options> = {},
+    private readonly suite: Suite = "kernels",
   ) {}
 
   /** Gives the device or version. */
   async open(): Promise<string> {
     this.#child = await Child.start();
-    return this.#child.ask(SECONDS_TO_OPEN, "open", this.name, this.options);
+    return this.#child.ask(SECONDS_TO_OPEN, "open", this.name, this.options, this.suite);
   }
 
-  async measure(row: string, scale: number, seconds: number): Promise<Cell> {
+  async ask<K extends keyof Requests>(
+    seconds: number,
+    name: K,
+    ...args: Parameters<Requests[K]>
+  ): Promise<Answer<K>> {
     try {
       if (!this.#child) await this.open();
-      return await this.#child!.ask(seconds, "measure", row, scale);
+      return await this.#child!.ask(seconds, name, ...args);
     } catch (error) {
       await this.close();
-      return failure(error);
+      throw error;
     }
+  }
+
+  measure(row: string, scale: number, seconds: number): Promise<Cell> {
+    return this.ask(seconds, "measure", row, scale).catch(failure);
   }
 
   async close(): Promise<void> {

@@ -5,24 +5,26 @@ import { availableParallelism, cpus, totalmem, type } from "node:os";
 import { relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { COLUMNS, columnNamed } from "./columns/index.js";
-import { PARTS, type Selection } from "./parts.js";
+import { columnNamed } from "./columns/index.js";
+import { narrowed, PARTS } from "./parts.js";
 import { chart } from "./report/chart.js";
 import { publish } from "./report/publish.js";
 import { report } from "./report/tables.js";
-import type { Cell, Grid, Results } from "./results.js";
-import { ROWS } from "./rows.js";
+import { gridsOf, type Results } from "./results.js";
+import type { Selection } from "./selection.js";
 
-const names = (things: readonly { name: string }[]): string[] => things.map(({ name }) => name);
+const ROWS = [...new Set(Object.values(PARTS).flatMap(({ rows }) => rows))];
+const COLUMNS = [...new Set([...PARTS.table.columns, ...PARTS.everyday.columns])];
+const FILTERED_PARTS = ["applications", "everyday", "table"];
 
 const USAGE = `Usage: npm run bench -- [options]
-  --workload a,b  Only these rows: ${names(ROWS).join(", ")}
-  --backend a,b   Only these columns: ${names(COLUMNS).join(", ")}
+  --workload a,b  Only these rows: ${ROWS.join(", ")}
+  --backend a,b   Only these columns: ${COLUMNS.join(", ")}
                   A prefix picks a family: rowsums, opencl, futhark.
   --only a,b      Only these parts: ${Object.keys(PARTS).join(", ")}
-                  The default is all of them or, with a filter, the table.
+                  The default is all of them or, with a filter, the first three.
   --small         Tiny inputs: checks the results, but the times mean little
-  --timeout N     Seconds that one cell may take (default 15)
+  --timeout N     Seconds that one cell may take (default 15; twice that for an application)
   --reuse FILE    Take what is not measured from an earlier run's JSON. Alone, it measures nothing.
   --publish       Write a full run's figures into README.md and docs/
 Example: npm run bench -- --workload matmul,heat --backend cpu,futhark`;
@@ -63,13 +65,14 @@ function noResults(small: boolean): Results {
     ...{ date: new Date().toISOString().slice(0, 10), small, seconds: 0 },
     machine: `${hardware}, ${type()}, Node ${process.versions.node}`,
     ...{ versions: {}, unavailable: {}, table: {}, latency: {}, firstResult: {}, growth: {}, threads: {} },
+    ...{ applications: {}, everyday: {}, everydaySmall: {} },
   };
 }
 
 function earlierResults(path: string): Results {
   try {
     const results: Results = JSON.parse(readFileSync(path, "utf8"));
-    if (results.table && results.versions) return results;
+    if (results.table && results.versions) return { ...noResults(results.small), ...results };
     throw new Error("it holds no results");
   } catch (error) {
     return refuse(`Cannot reuse ${path}: ${(error as Error).message}.`);
@@ -86,12 +89,12 @@ function save(results: Results, name: string): void {
 }
 
 /** A peer's failure is a finding. One of ours is a fault. */
-function oursFailed({ table, latency, firstResult, growth, threads, unavailable }: Results): boolean {
-  const grids: Grid<Cell | Cell[]>[] = [table, latency, firstResult, growth, threads];
-  const cells = grids
+function oursFailed(results: Results): boolean {
+  const cells = gridsOf(results)
     .flatMap((grid) => Object.entries(grid))
     .flatMap(([column, rows]) => (columnNamed(column).ours ? Object.values(rows).flat() : []));
-  return "cpu" in unavailable || cells.some(({ status }) => status !== "right");
+  const closed = Object.keys(results.unavailable).some((key) => ["cpu", "auto"].includes(key.split("/")[0]));
+  return closed || cells.some(({ status }) => status !== "right" && status !== "unchecked");
 }
 
 const values = parse();
@@ -100,22 +103,28 @@ if (values.help) {
   process.exit();
 }
 const selection: Selection = {
-  rows: pick("workload", values.workload, names(ROWS)),
-  columns: pick("backend", values.backend, names(COLUMNS)),
+  rows: pick("workload", values.workload, ROWS),
+  columns: pick("backend", values.backend, COLUMNS),
   small: values.small,
   seconds: Number(values.timeout),
 };
 if (!(selection.seconds > 0 && selection.seconds < 1e5)) refuse("--timeout takes a number of seconds.");
 const only = pick("part", values.only, Object.keys(PARTS));
 const filtered = Boolean(selection.rows ?? selection.columns);
-const parts = only ?? (filtered ? ["table"] : values.reuse ? [] : Object.keys(PARTS));
+const parts = only ?? (filtered ? FILTERED_PARTS : values.reuse ? [] : Object.keys(PARTS));
 
 const results = values.reuse ? earlierResults(values.reuse) : noResults(values.small);
 if (results.small !== values.small) refuse("--reuse and --small disagree about the size of the inputs.");
 const full = !filtered && !only && !values.small;
 if (values.publish && !full) refuse("--publish takes a full run: no filter, no --only and no --small.");
 
-for (const part of parts) await PARTS[part as keyof typeof PARTS](selection, results);
+const work = parts.flatMap((name) => {
+  const own = narrowed(selection, PARTS[name]);
+  return own ? [() => PARTS[name].run(own, results)] : [];
+});
+if (parts.length > 0 && work.length === 0) refuse("No part has both these workloads and these backends.");
+
+for (const run of work) await run();
 results.seconds ||= Math.round(process.uptime());
 console.log(`\n${report(results)}\n`);
 if (parts.length > 0) save(results, full ? "full" : "partial");

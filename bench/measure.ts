@@ -12,12 +12,12 @@ export function median(values: readonly number[]): number {
 }
 
 /** Milliseconds that a cell is timed for. Warming up takes a third as long again. */
-const budgetAt = (scale: number): number => (scale < 1 / 100 ? 15 : 210);
+export const budgetAt = (scale: number): number => (scale < 1 / 100 ? 15 : 210);
 const MIN_RUNS = 3;
 const MS_FOR_MIN_RUNS = 600;
 
 /** Times a job, and gives the outputs of its last timed run. */
-async function sample<R>(job: Job<R>, budget: number): Promise<{ times: number[]; outputs: Outputs }> {
+export async function sample<R>(job: Job<R>, budget: number): Promise<{ times: number[]; outputs: Outputs }> {
   let result = await job.run();
   const again = async (): Promise<number> => {
     await job.free?.(result);

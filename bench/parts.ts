@@ -1,22 +1,16 @@
 // The parts of a run. Each measures what the selection asks for, and adds it to the results.
 
 import { spawnSync } from "node:child_process";
-import type { Options } from "kenaz";
+import { APPLICATIONS } from "./applications/index.js";
+import { APPLICATION_COLUMNS, applications } from "./applications/part.js";
 import { BENCH } from "./bundle.js";
-import { COLUMNS } from "./columns/index.js";
+import { KERNEL_COLUMNS } from "./columns/index.js";
+import { JOBS } from "./everyday/index.js";
+import { everyday, EVERYDAY_COLUMNS } from "./everyday/part.js";
 import { Child, failure, IsolatedColumn } from "./isolate.js";
-import { cellText } from "./report/format.js";
 import { put, type Cell, type Results } from "./results.js";
 import { ROWS } from "./rows.js";
-
-export interface Selection {
-  /** Absent where the user gave no filter. */
-  readonly rows?: readonly string[];
-  readonly columns?: readonly string[];
-  readonly small: boolean;
-  /** What one cell may take, with its inputs, compilation and check. */
-  readonly seconds: number;
-}
+import { shown, withColumn, type Selection } from "./selection.js";
 
 const SMALL_SCALE = 1 / 1024;
 const ALL_ROWS = ROWS.map(({ name }) => name);
@@ -28,51 +22,19 @@ const scaleOf = ({ small }: Selection, share = 1): number => (small ? SMALL_SCAL
 const chosen = ({ columns }: Selection, names: string[]): string[] =>
   names.filter((name) => columns?.includes(name) ?? true);
 
-function progress(column: string, what: string, text: string): void {
-  const clock = `${Math.round(process.uptime())} s`.padStart(6);
-  console.error(`${clock}  ${column.padEnd(18)}${what.padEnd(30)}${text}`);
-}
-
-function shown(column: string, what: string, cell: Cell): Cell {
-  const unit = cell.ms === undefined ? "" : " ms";
-  if (cell.status !== "absent") progress(column, what, `${cellText(cell)}${unit}  ${cell.note ?? ""}`.trim());
-  return cell;
-}
-
-/** Opens a column for `use`, or records why it can't be opened. */
-async function withColumn(
-  results: Results,
-  name: string,
-  options: Partial<Options>,
-  use: (column: IsolatedColumn, version: string) => Promise<void>,
-): Promise<void> {
-  const column = new IsolatedColumn(name, options);
-  progress(name, "opening", "");
-  try {
-    await use(column, await column.open());
-    delete results.unavailable[name];
-  } catch (error) {
-    results.unavailable[name] = failure(error).note!;
-    progress(name, "not available", results.unavailable[name]);
-  } finally {
-    await column.close();
-  }
-}
-
 async function inNewProcess<T>(use: (child: Child) => Promise<T>): Promise<T> {
   const child = await Child.start();
   return use(child).finally(() => child.end());
 }
 
 async function table(selection: Selection, results: Results): Promise<void> {
-  const columns = COLUMNS.filter(({ name }) => selection.columns?.includes(name) ?? true);
+  const columns = KERNEL_COLUMNS.filter(({ name }) => selection.columns?.includes(name) ?? true);
   if (columns.some(({ installed }) => installed)) {
     spawnSync(process.execPath, ["../scripts/install.js", "bench"], { cwd: BENCH, stdio: "inherit" });
   }
   if (!selection.small) results.bandwidth = await inNewProcess((child) => child.ask(60, "bandwidth"));
   for (const { name, scale } of columns) {
-    await withColumn(results, name, {}, async (column, version) => {
-      results.versions[name] = version;
+    await withColumn(results, name, "kernels", async (column) => {
       for (const row of selection.rows ?? ALL_ROWS) {
         const cell = await column.measure(row, scaleOf(selection, scale), selection.seconds);
         put(results.table, name, row, shown(name, row, cell));
@@ -103,7 +65,7 @@ async function firstResult(selection: Selection, results: Results): Promise<void
 
 async function growth(selection: Selection, results: Results): Promise<void> {
   for (const name of chosen(selection, ["cpu", "opencl-cpu"])) {
-    await withColumn(results, name, {}, async (column) => {
+    await withColumn(results, name, "kernels", async (column) => {
       for (const row of selection.rows ?? GROWN) {
         const at = async (factor: number): Promise<Cell> => {
           const cell = await column.measure(
@@ -129,4 +91,31 @@ async function threads(selection: Selection, results: Results): Promise<void> {
   await Promise.all([one.close(), two.close()]);
 }
 
-export const PARTS = { table, latency, "first-result": firstResult, growth, threads };
+export interface Part {
+  readonly rows: readonly string[];
+  readonly columns: readonly string[];
+  run(selection: Selection, results: Results): Promise<void>;
+}
+
+const onKernels = (run: Part["run"]): Part => ({
+  rows: ALL_ROWS,
+  columns: KERNEL_COLUMNS.map(({ name }) => name),
+  run,
+});
+
+export const PARTS: Readonly<Record<string, Part>> = {
+  applications: { rows: Object.keys(APPLICATIONS), columns: APPLICATION_COLUMNS, run: applications },
+  everyday: { rows: Object.keys(JOBS), columns: EVERYDAY_COLUMNS, run: everyday },
+  table: onKernels(table),
+  latency: onKernels(latency),
+  "first-result": onKernels(firstResult),
+  growth: onKernels(growth),
+  threads: onKernels(threads),
+};
+
+/** The selection as a part sees it, unless the filters leave it nothing. */
+export function narrowed(selection: Selection, part: Part): Selection | undefined {
+  const rows = selection.rows?.filter((row) => part.rows.includes(row));
+  const columns = selection.columns?.filter((column) => part.columns.includes(column));
+  return rows?.length === 0 || columns?.length === 0 ? undefined : { ...selection, rows, columns };
+}

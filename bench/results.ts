@@ -1,10 +1,17 @@
 // What a run finds. This is the form of the JSON file.
 
 export interface Cell {
-  /** "inexact": timed, but only as exact as one long `f32` sum. "absent": the column does not have the job. */
-  readonly status: "right" | "inexact" | "wrong" | "failed" | "timeout" | "absent";
-  /** The median. Only a right or inexact result has one. */
+  /**
+   * "inexact": timed, but only as exact as one long `f32` sum. "unchecked": timed, with nothing to compare it with.
+   * "absent": the column does not have the job.
+   */
+  readonly status: "right" | "inexact" | "unchecked" | "wrong" | "failed" | "timeout" | "absent";
+  /** The median. A wrong result has none. */
   readonly ms?: number;
+  /** Tracing and compiling an application, with nothing cached. */
+  readonly buildMs?: number;
+  /** Tracing an everyday job, and its first `run`. */
+  readonly firstMs?: number;
   readonly runs?: number;
   readonly peakBytes?: number;
   readonly note?: string;
@@ -20,10 +27,15 @@ export interface Results {
   seconds: number;
   /** The device or version behind each column. */
   versions: Record<string, string>;
-  /** Why a column could not be opened. */
+  /** Why a column could not be opened: by its name or, outside the kernels, by "name/part". */
   unavailable: Record<string, string>;
   /** Bytes read plus bytes written in a second, by a copy on all cores. */
   bandwidth?: number;
+  applications: Grid;
+  /** At the usual size. */
+  everyday: Grid;
+  everydaySmall: Grid;
+  /** The kernels. */
   table: Grid;
   /** A warm `run` on 100 elements. */
   latency: Grid;
@@ -33,6 +45,11 @@ export interface Results {
   growth: Grid<[Cell, Cell]>;
   /** On one thread, and on two. */
   threads: Grid<[Cell, Cell]>;
+}
+
+export function gridsOf(results: Results): Grid<Cell | Cell[]>[] {
+  const { applications, everyday, everydaySmall, table, latency, firstResult, growth, threads } = results;
+  return [applications, everyday, everydaySmall, table, latency, firstResult, growth, threads];
 }
 
 export function put<T>(grid: Grid<T>, column: string, row: string, value: T): void {

@@ -1,4 +1,4 @@
-// The real Futhark, if it is on PATH: workloads.fut compiled as a server, which reports each call's own time.
+// The real Futhark, if it is on PATH: a file of programs compiled as a server, which reports each call's own time.
 
 import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -7,9 +7,9 @@ import { cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { readValues, writeBinary, type DataValue } from "kenaz/io";
-import { leaves, type Job, type Leaf, type Runner } from "./runner.js";
+import type { Argument } from "../inputs.js";
+import { leaves, type Dense, type Job, type Leaf, type Numbers, type Runner } from "./runner.js";
 
-const SOURCE = resolve("workloads.fut");
 const CACHE = resolve("cache");
 const CFLAGS = "-O3 -march=native -std=gnu11";
 
@@ -24,13 +24,13 @@ function futhark(...args: string[]): string {
 }
 
 /** Gives the executable's name in the cache folder. */
-function build(backend: string, version: string): string {
-  const key = [readFileSync(SOURCE, "utf8"), version, CFLAGS, cpus()[0]?.model].join("\n");
+function build(backend: string, source: string, version: string): string {
+  const key = [readFileSync(source, "utf8"), version, CFLAGS, cpus()[0]?.model].join("\n");
   const name = `${backend}-${createHash("sha256").update(key).digest("hex").slice(0, 12)}`;
   if (!existsSync(join(CACHE, name))) {
     mkdirSync(CACHE, { recursive: true });
-    const partial = join(CACHE, `${backend}-building`);
-    futhark(backend, "--server", SOURCE, "-o", partial);
+    const partial = join(CACHE, `${name}-building`);
+    futhark(backend, "--server", source, "-o", partial);
     renameSync(partial, join(CACHE, name));
   }
   return name;
@@ -60,15 +60,19 @@ async function serve(name: string): Promise<Command> {
   };
 }
 
-function dataValue(leaf: Leaf, type: string): DataValue {
+function dataValue(leaf: Leaf<Numbers>, type: string): DataValue {
   const element = type.replaceAll("[]", "") as "f32" | "i32";
   if (typeof leaf !== "number") return { type: element, ...leaf } as DataValue;
   return { type: element, shape: [], data: element === "f32" ? Float32Array.of(leaf) : Int32Array.of(leaf) };
 }
 
-export async function open(backend: string): Promise<Runner> {
+interface FutharkRunner extends Runner {
+  prepare(program: string, args: (Argument | Dense)[]): Promise<Job<number>>;
+}
+
+export async function open(backend: string, source: string): Promise<FutharkRunner> {
   const version = futhark("--version").split("\n")[0].replace(/\.$/, "");
-  const command = await serve(build(backend, version));
+  const command = await serve(build(backend, resolve(source), version));
   const file = `values-${process.pid}`;
   const path = join(CACHE, file);
   let jobs = 0;

@@ -8,6 +8,10 @@ export interface Column {
   readonly name: string;
   readonly title: string;
   readonly ours?: boolean;
+  /** What a kenaz column opens its context with. */
+  readonly options?: Partial<Options>;
+  /** The backend of a Futhark column. */
+  readonly futhark?: string;
   /** It needs the packages of bench/package.json. */
   readonly installed?: boolean;
   /** Its share of the full size. Software WebGPU adapters are too slow for all of it. */
@@ -19,12 +23,16 @@ export const WEBGPU_SCALE = 1 / 16;
 
 const kenaz = (own: Partial<Options>, mode: "resident" | "copied" = "resident") => ({
   ours: true,
+  options: own,
   open: async (options: Partial<Options>) => (await import("./kenaz.js")).open({ ...own, ...options }, mode),
 });
 const plain = (outputs: "reused" | "new") => ({
   open: async () => (await import("./plain.js")).open(outputs),
 });
-const futhark = (backend: string) => ({ open: async () => (await import("./futhark.js")).open(backend) });
+const futhark = (backend: string) => ({
+  futhark: backend,
+  open: async () => (await import("./futhark.js")).open(backend, "workloads.fut"),
+});
 const jax = (device: "wasm" | "webgpu") => ({
   installed: true,
   async open() {
@@ -37,7 +45,7 @@ const tfjs = (backend: "wasm" | "webgpu") => ({
   open: async () => (await import("./tfjs.js")).open(backend),
 });
 
-export const COLUMNS: readonly Column[] = [
+export const KERNEL_COLUMNS: readonly Column[] = [
   { name: "cpu", title: "kenaz cpu", ...kenaz({ backend: "cpu" }) },
   { name: "native", title: "kenaz native", ...kenaz({ backend: "native" }) },
   { name: "opencl-cpu", title: "kenaz opencl", ...kenaz({ backend: "opencl", schedule: "cpu" }) },
@@ -63,6 +71,12 @@ export const COLUMNS: readonly Column[] = [
   { name: "futhark-multicore", title: "Futhark multicore", ...futhark("multicore") },
   { name: "futhark-ispc", title: "Futhark ispc", ...futhark("ispc") },
   { name: "futhark-opencl", title: "Futhark opencl", ...futhark("opencl") },
+];
+
+const COLUMNS: readonly Column[] = [
+  ...KERNEL_COLUMNS,
+  { name: "auto", title: "kenaz, default context", ...kenaz({}, "copied") },
+  { name: "reference", title: "kenaz reference", ...kenaz({ backend: "reference" }) },
 ];
 
 export const columnNamed = (name: string): Column => COLUMNS.find((column) => column.name === name)!;

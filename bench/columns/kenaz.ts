@@ -1,10 +1,10 @@
 import { array, f32, i32, newConfig, newContext, ragged, u32 } from "kenaz";
-import type { Context, DeviceArray, Entry, Options, Type } from "kenaz";
+import type { Config, Context, DeviceArray, Entry, Options, Type } from "kenaz";
 import type { Argument } from "../inputs.js";
 import type { Outputs } from "../plain.js";
 import type { Program } from "../rows.js";
 import * as workloads from "../workloads.js";
-import type { Job, Runner } from "./runner.js";
+import type { Dense, Job, Runner } from "./runner.js";
 
 /** The rows pair programs with arguments at run time, so their static types are set aside here. */
 export type AnyEntry = Entry<never[], unknown>;
@@ -30,10 +30,25 @@ function copied(ctx: Context, entry: AnyEntry, args: Argument[]): Job<unknown> {
   return { run: () => ctx.run(entry, ...(args as never[])), read: outputsOf };
 }
 
-type Resident = number | DeviceArray<unknown>;
+type Resident = number | DeviceArray<unknown> | Resident[];
 
-async function resident(ctx: Context, entry: AnyEntry, args: Argument[]): Promise<Job<Resident>> {
-  const upload = (arg: Argument) => (typeof arg === "number" ? arg : ctx.newArray(typeOf(arg), arg as never));
+async function valuesOf(result: Resident): Promise<unknown> {
+  if (typeof result === "number") return result;
+  return Array.isArray(result) ? Promise.all(result.map(valuesOf)) : result.values();
+}
+
+function free(result: Resident): unknown {
+  if (typeof result === "number") return undefined;
+  return Array.isArray(result) ? Promise.all(result.map(free)) : result.free();
+}
+
+export async function resident(
+  ctx: Context,
+  entry: AnyEntry,
+  args: (Argument | Dense)[],
+): Promise<Job<Resident>> {
+  const upload = (arg: Argument | Dense, k: number) =>
+    typeof arg === "number" ? arg : ctx.newArray(entry.parameters[k], arg as never);
   const onDevice = (await Promise.all(args.map(upload))) as never[];
   return {
     async run() {
@@ -41,18 +56,22 @@ async function resident(ctx: Context, entry: AnyEntry, args: Argument[]): Promis
       await ctx.sync();
       return result as Resident;
     },
-    read: async (result) => outputsOf(typeof result === "number" ? result : await result.values()),
-    free: (result) => typeof result === "number" || result.free(),
+    read: async (result) => outputsOf(await valuesOf(result)),
+    free,
   };
+}
+
+export async function deviceOf(config: Config): Promise<string> {
+  const ctx = newContext(config);
+  const { platform, device } = await ctx.info();
+  await ctx.free();
+  return `${platform}, ${device}`;
 }
 
 export async function open(options: Partial<Options>, mode: "resident" | "copied"): Promise<Runner> {
   const config = newConfig(options);
-  const first = newContext(config);
-  const { platform, device } = await first.info();
-  await first.free();
   return {
-    version: `${platform}, ${device}`,
+    version: await deviceOf(config),
     async prepare(program, args) {
       // A context for each job, so that its peak memory is its own.
       const ctx = newContext(config);

@@ -1,4 +1,4 @@
-// The headline chart: for each workload, how many times faster than a plain JavaScript loop each contender is.
+// The chart: for each kernel, how many times faster than a plain JavaScript loop each contender is.
 
 import type { Results } from "../results.js";
 import { ROWS } from "../rows.js";
@@ -22,8 +22,10 @@ const box = (x: number, y: number, width: number, height: number, colour: string
 
 export function chart(results: Results): string {
   const groups = ROWS.filter(({ aside }) => !aside).flatMap(({ name }) => {
-    const plain = fastest(results, ["plain"], name);
-    const ratios = SERIES.map(({ columns }) => (plain ?? NaN) / (fastest(results, columns, name) ?? NaN));
+    const plain = fastest(results.table, ["plain"], name);
+    const ratios = SERIES.map(
+      ({ columns }) => (plain ?? NaN) / (fastest(results.table, columns, name) ?? NaN),
+    );
     return plain ? [{ name, ratios }] : [];
   });
   const powers = groups.flatMap(({ ratios }) => ratios.filter(Number.isFinite).map(Math.log10));

@@ -1,39 +1,54 @@
-// Each of our columns against its peers, with the targets that the project holds itself to.
+// Each of our columns against its peers.
 
-import { msOf, type Results } from "../results.js";
+import { msOf, type Grid, type Results } from "../results.js";
 import { ROWS } from "../rows.js";
-
-export interface Comparison {
-  readonly ours: string;
-  readonly peers: readonly string[];
-  readonly against: string;
-  /** Targets: for the geometric mean, and for every row. */
-  readonly mean: number;
-  readonly least?: number;
-}
 
 export const FUTHARK = ["futhark-multicore", "futhark-ispc", "futhark-opencl"];
 export const JAVASCRIPT = ["plain", "jax-wasm", "tfjs-wasm", "gpujs"];
 
-export const COMPARISONS: readonly Comparison[] = [
-  { ours: "native", peers: FUTHARK, against: "Futhark's fastest backend", mean: 3.5, least: 1 },
-  { ours: "opencl-cpu", peers: FUTHARK, against: "Futhark's fastest backend", mean: 2, least: 0.8 },
-  { ours: "cpu", peers: ["futhark-multicore"], against: "Futhark multicore", mean: 2, least: 0.6 },
-  { ours: "cpu", peers: JAVASCRIPT, against: "the fastest JavaScript peer", mean: 4, least: 1.3 },
-  { ours: "opencl-gpu", peers: ["futhark-opencl"], against: "Futhark opencl", mean: 1, least: 0.4 },
-  {
-    ours: "webgpu",
-    peers: ["jax-webgpu", "tfjs-webgpu"],
-    against: "the faster WebGPU peer",
-    mean: 1,
-    least: 0.5,
-  },
-  { ours: "run", peers: ["plain-new"], against: "plain JavaScript", mean: 2 },
+/** The sets of programs, by their grids in the results. */
+export const SETS = {
+  applications: "Applications",
+  everyday: "Everyday jobs",
+  everydaySmall: "Everyday jobs, small",
+  table: "Kernels",
+};
+
+export interface Comparison {
+  readonly set: keyof typeof SETS;
+  readonly ours: string;
+  readonly peers: readonly string[];
+  readonly against: string;
+}
+
+const BEST_FUTHARK = { peers: FUTHARK, against: "Futhark's fastest backend" };
+const MULTICORE = { peers: ["futhark-multicore"], against: "Futhark multicore" };
+const OPENCL = { peers: ["futhark-opencl"], against: "Futhark opencl" };
+const LOOP = { peers: ["plain-new"], against: "a plain loop" };
+
+const againstFuthark = (set: Comparison["set"]): Comparison[] => [
+  { set, ours: "native", ...BEST_FUTHARK },
+  { set, ours: "cpu", ...MULTICORE },
+  { set, ours: "opencl-cpu", ...BEST_FUTHARK },
+  { set, ours: "opencl-gpu", ...OPENCL },
+];
+
+const againstLoops = (set: Comparison["set"]): Comparison[] =>
+  ["auto", "cpu", "native", "opencl-cpu"].map((ours) => ({ set, ours, ...LOOP }));
+
+const COMPARISONS: readonly Comparison[] = [
+  ...againstFuthark("applications"),
+  ...againstLoops("everyday"),
+  ...againstLoops("everydaySmall"),
+  ...againstFuthark("table"),
+  { set: "table", ours: "cpu", peers: JAVASCRIPT, against: "the fastest JavaScript peer" },
+  { set: "table", ours: "webgpu", peers: ["jax-webgpu", "tfjs-webgpu"], against: "the faster WebGPU peer" },
+  { set: "table", ours: "run", ...LOOP },
 ];
 
 /** The least time among these columns, if any has one. */
-export function fastest({ table }: Results, columns: readonly string[], row: string): number | undefined {
-  const times = columns.flatMap((column) => msOf(table, column, row) ?? []);
+export function fastest(grid: Grid, columns: readonly string[], row: string): number | undefined {
+  const times = columns.flatMap((column) => msOf(grid, column, row) ?? []);
   return times.length > 0 ? Math.min(...times) : undefined;
 }
 
@@ -42,15 +57,32 @@ export interface Speedup {
   readonly ratio: number;
 }
 
-/** How many times faster we are on each row that both sides have, worst first. */
-export function speedups(results: Results, ours: string, peers: readonly string[]): Speedup[] {
-  return ROWS.filter(({ aside }) => !aside)
-    .flatMap(({ name: row }) => {
-      const [own, theirs] = [fastest(results, [ours], row), fastest(results, peers, row)];
+export interface Finding extends Comparison {
+  /** How many times faster we are on each row that both sides have, worst first. */
+  readonly speedups: readonly Speedup[];
+}
+
+const ASIDE = ROWS.filter(({ aside }) => aside).map(({ name }) => name);
+
+function speedupsIn(grid: Grid, { ours, peers }: Comparison): Speedup[] {
+  return Object.keys(grid[ours] ?? {})
+    .filter((row) => !ASIDE.includes(row))
+    .flatMap((row) => {
+      const [own, theirs] = [msOf(grid, ours, row), fastest(grid, peers, row)];
       return own && theirs ? [{ row, ratio: theirs / own }] : [];
     })
     .sort((a, b) => a.ratio - b.ratio);
 }
 
-export const geometricMean = (rows: readonly Speedup[]): number =>
-  Math.exp(rows.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / rows.length);
+/** The comparisons that this run has rows for. */
+export const findings = (results: Results): Finding[] =>
+  COMPARISONS.map((comparison) => ({
+    ...comparison,
+    speedups: speedupsIn(results[comparison.set], comparison),
+  })).filter(({ speedups }) => speedups.length > 0);
+
+export const geometricMean = (xs: readonly number[]): number =>
+  Math.exp(xs.reduce((sum, x) => sum + Math.log(x), 0) / xs.length);
+
+export const meanSpeedup = (speedups: readonly Speedup[]): number =>
+  geometricMean(speedups.map(({ ratio }) => ratio));

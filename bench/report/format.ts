@@ -25,3 +25,10 @@ export function markdownTable(header: string[], rows: string[][], labels = 1): s
   const rule = widths.map((width, k) => "-".repeat(width - 1) + (k < labels ? "-" : ":"));
   return [header, rule, ...rows].map(line).join("\n");
 }
+
+/** A table, or nothing where there are no rows. */
+export const tableOf = (header: string[], rows: string[][], labels?: number): string =>
+  rows.length > 0 ? markdownTable(header, rows, labels) : "";
+
+export const ratioText = (above?: number, below?: number): string =>
+  above && below ? times(above / below) : "";

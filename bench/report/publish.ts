@@ -6,7 +6,7 @@ import { format, resolveConfig } from "prettier";
 import { columnNamed } from "../columns/index.js";
 import type { Results } from "../results.js";
 import { chart } from "./chart.js";
-import { COMPARISONS, geometricMean, speedups } from "./comparisons.js";
+import { findings, meanSpeedup, SETS, type Finding } from "./comparisons.js";
 import { markdownTable, times } from "./format.js";
 import { report } from "./tables.js";
 
@@ -23,20 +23,41 @@ async function replaceMarked(name: string, text: string): Promise<void> {
 }
 
 /** The GPU schedules are left out: on software devices their figures are no headline. */
-function headline(results: Results): string {
-  const rows = COMPARISONS.filter(({ ours }) => ["cpu", "native", "run"].includes(ours)).flatMap(
-    ({ ours, peers, against }) => {
-      const ratios = speedups(results, ours, peers);
-      if (ratios.length === 0) return [];
-      const worst = `${times(ratios[0].ratio)} (${ratios[0].row})`;
-      return [[columnNamed(ours).title, against, times(geometricMean(ratios)), worst]];
-    },
+const HEADLINE_COLUMNS = ["native", "cpu", "auto"];
+/** The kernels on which Futhark is far behind. */
+const LIFTING = ["keep", "matmul"];
+
+function lead(applications: Finding[]): string {
+  const clauses = applications.map(
+    ({ ours, against, speedups }) =>
+      `**${times(meanSpeedup(speedups))}** the speed of ${against} on \`${ours}\``,
   );
+  return clauses.length > 0 ? `On whole applications, kenaz runs at ${clauses.join(", and ")}.` : "";
+}
+
+function caveat(kernels: Finding | undefined): string {
+  const rest = kernels?.speedups.filter(({ row }) => !LIFTING.includes(row));
+  if (!kernels || !rest?.length) return "";
+  const lifting = LIFTING.map((row) => `\`${row}\``).join(" and ");
+  const without = `${times(meanSpeedup(rest))} ${kernels.against}`;
+  return `${lifting} lift the kernels' mean: without them, \`${kernels.ours}\` is ${without}.`;
+}
+
+function headline(results: Results): string {
+  const shown = findings(results).filter(({ ours }) => HEADLINE_COLUMNS.includes(ours));
+  const rows = shown.map(({ set, ours, against, speedups }) => [
+    ...[SETS[set], columnNamed(ours).title, against, times(meanSpeedup(speedups))],
+    `${times(speedups[0].ratio)} (${speedups[0].row})`,
+  ]);
+  const kernels = shown.find(({ set, peers }) => set === "table" && peers.includes("futhark-multicore"));
   return [
-    "![Speed of kenaz, Futhark and JavaScript libraries on sixteen workloads](docs/benchmark.svg)",
-    markdownTable(["Backend", "Against", "Speed, geometric mean", "Worst workload"], rows, 2),
-    `From \`npm run bench\` on ${results.machine}.`,
-  ].join("\n\n");
+    lead(shown.filter(({ set }) => set === "applications")),
+    markdownTable(["Programs", "Backend", "Against", "Speed, geometric mean", "Worst"], rows, 3),
+    `${caveat(kernels)}\nFrom \`npm run bench\` on ${results.machine}.`.trim(),
+    "![Speed of kenaz, Futhark and JavaScript libraries on sixteen kernels](docs/benchmark.svg)",
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
 export async function publish(results: Results): Promise<void> {
