@@ -16,6 +16,8 @@ export const APPLICATION_COLUMNS = ["cpu", "native", "opencl-cpu", "opencl-gpu",
 /** These are run, untimed, for a result that has nothing else to be checked against. */
 const STAND_INS = ["cpu", "native", "opencl-cpu"];
 const SMALL_DIVISOR = 64;
+/** Milliseconds of timing. A kernel's budget would fit too few runs. */
+const BUDGET = 500;
 
 function run(
   column: IsolatedColumn,
@@ -68,7 +70,7 @@ export async function applications(selection: Selection, results: Results): Prom
   for (const name of selection.columns ?? USUAL) {
     await withColumn(results, name, "applications", async (column) => {
       for (const row of rows) {
-        const outcome = await run(column, row, selection, budgetAt(selection.small ? 0 : 1));
+        const outcome = await run(column, row, selection, selection.small ? budgetAt(0) : BUDGET);
         put(outcomes, name, row, outcome);
         shown(name, row, outcome.cell);
       }
