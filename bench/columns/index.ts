@@ -71,6 +71,7 @@ export const KERNEL_COLUMNS: readonly Column[] = [
   { name: "futhark-multicore", title: "Futhark multicore", ...futhark("multicore") },
   { name: "futhark-ispc", title: "Futhark ispc", ...futhark("ispc") },
   { name: "futhark-opencl", title: "Futhark opencl", ...futhark("opencl") },
+  { name: "numpy", title: "NumPy", open: async () => (await import("./numpy.js")).open() },
 ];
 
 const COLUMNS: readonly Column[] = [

@@ -24,6 +24,7 @@ export interface Comparison {
 const BEST_FUTHARK = { peers: FUTHARK, against: "Futhark's fastest backend" };
 const MULTICORE = { peers: ["futhark-multicore"], against: "Futhark multicore" };
 const OPENCL = { peers: ["futhark-opencl"], against: "Futhark opencl" };
+const NUMPY = { peers: ["numpy"], against: "NumPy" };
 const LOOP = { peers: ["plain-new"], against: "a plain loop" };
 
 const againstFuthark = (set: Comparison["set"]): Comparison[] => [
@@ -42,6 +43,8 @@ const COMPARISONS: readonly Comparison[] = [
   ...againstLoops("everydaySmall"),
   ...againstFuthark("table"),
   { set: "table", ours: "cpu", peers: JAVASCRIPT, against: "the fastest JavaScript peer" },
+  { set: "table", ours: "native", ...NUMPY },
+  { set: "table", ours: "cpu", ...NUMPY },
   { set: "table", ours: "webgpu", peers: ["jax-webgpu", "tfjs-webgpu"], against: "the faster WebGPU peer" },
   { set: "table", ours: "run", ...LOOP },
 ];

@@ -112,9 +112,9 @@ export function report(results: Results): string {
     "How fast, and against what": summary(results),
     "Applications, in milliseconds": applicationTable(results),
     "Everyday jobs, in milliseconds": everydayTables(results),
-    "Kernels, in milliseconds, with Futhark": timeTable(
+    "Kernels, in milliseconds, with Futhark and NumPy": timeTable(
       results,
-      ["cpu", "native", "opencl-cpu", "opencl-gpu", ...FUTHARK],
+      ["cpu", "native", "opencl-cpu", "opencl-gpu", ...FUTHARK, "numpy"],
       true,
     ),
     "Kernels, in milliseconds, with JavaScript libraries": JAVASCRIPT.some(
