@@ -5,6 +5,7 @@ import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, type Plugin } from "esbuild";
+import { embedFiles } from "../scripts/embed.js";
 
 export const BENCH = fileURLToPath(new URL(".", import.meta.url));
 
@@ -38,7 +39,7 @@ export async function bundleChild(): Promise<string> {
     platform: "node",
     target: "node20",
     packages: "external",
-    plugins: [peers],
+    plugins: [peers, embedFiles],
   });
   return join(outdir, "child.mjs");
 }
