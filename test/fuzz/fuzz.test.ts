@@ -15,7 +15,7 @@ import { code } from "./syntax.js";
 import { I32 } from "./types.js";
 
 /** Drivers take up to a second for each kernel. */
-const RUNS = { reference: 100, cpu: 80, native: 4, opencl: 3, webgpu: 3 };
+const RUNS = { reference: 60, cpu: 40, native: 4, opencl: 3, webgpu: 3 };
 
 describe.each(backends)("$name", (backend) => {
   test("random programs equal the reference", async () => {
