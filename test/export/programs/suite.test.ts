@@ -37,11 +37,14 @@ function inApiOrder(schema: Schema, leaves: readonly DataValue[]): DataValue[] {
   return ordered;
 }
 
-/** Uneven rows are reported by two of their lengths, in no set order. */
-const settled = (message: string): string =>
-  message.includes("mapRagged")
-    ? message.replace(/(\d+) and (\d+)/, (_, a, b) => [a, b].sort().join(" and "))
-    : message;
+/** Takes out what differs between the reference and every compiled backend. */
+function settled(message: string): string {
+  // Only the reference counts the elements of an array that is too large.
+  if (/more than (the )?2147483647/.test(message)) return "too many elements";
+  // Uneven rows are reported by two of their lengths, in no set order.
+  const inOrder = (_: string, a: string, b: string): string => [a, b].sort().join(" and ");
+  return message.includes("mapRagged") ? message.replace(/(\d+) and (\d+)/, inOrder) : message;
+}
 
 function prepare({ entry: given, inputs, tolerance = 0 }: SuiteCase) {
   const entry = given as Entry<unknown[], unknown>;
