@@ -1,10 +1,11 @@
 // What `explain` says about fusion and cost: which combinators have no pass of their own, why each array that is
 // neither an argument nor a result is kept in memory, and where the cost promise is not kept.
-import type { Atom, Block, Stmt } from "../ir/nodes.js";
+import type { Atom, Block, Buffer, Stmt } from "../ir/nodes.js";
 import { describeSite } from "../ir/site.js";
 import { sinksByResult } from "../ir/slots.js";
 import { isLoop, walk } from "../ir/walk.js";
 import { isInsidePar } from "./analysis/reads.js";
+import { constantTrips } from "./analysis/size.js";
 import { type Place, Survey } from "./analysis/survey.js";
 import type { Limit } from "./plan.js";
 
@@ -56,6 +57,7 @@ export function notesOn(unfused: Block, fused: Block): string[] {
   return [summary, ...gone.map((site) => `the operations${at(site)} fused into others`), ...new Set(kept)];
 }
 
+const FEW_ROUNDS = 9;
 const COPYING =
   "this makes a copy of the whole array each time it runs, because the original is still needed";
 
@@ -63,11 +65,16 @@ const COPYING =
 export function limitsIn(fused: Block, inPlace: Block): Limit[] {
   const limits: Limit[] = [];
   walk(fused.stmts, ({ site = "", limit }) => limit && limits.push({ site, text: limit }));
-  const visit = (stmts: readonly Stmt[], repeated: boolean): void =>
+  // Inside a loop, `made` holds what this round has allocated, which costs no more to copy than it did to fill.
+  const visit = (stmts: readonly Stmt[], made?: Set<Buffer>): void =>
     stmts.forEach((stmt) => {
-      if (repeated && stmt.kind === "copy" && stmt.site) limits.push({ site: stmt.site, text: COPYING });
-      for (const block of stmt.blocks) visit(block.stmts, repeated || isLoop(stmt));
+      const [to, from] = stmt.buffers;
+      if (stmt.kind === "alloc") made?.add(to);
+      if (made && stmt.kind === "copy" && stmt.site && !made.has(from))
+        limits.push({ site: stmt.site, text: COPYING });
+      for (const block of stmt.blocks)
+        visit(block.stmts, isLoop(stmt) && !(made && constantTrips(stmt) <= FEW_ROUNDS) ? new Set() : made);
     });
-  visit(inPlace.stmts, false);
+  visit(inPlace.stmts);
   return limits;
 }

@@ -2,6 +2,7 @@
 
 import { expect, test } from "vitest";
 import { array, assert, entry, i32, iota, loop, replicate, type Arr, type I32 } from "kenaz";
+import { distinctBackends } from "../support/backends.js";
 import { onEachBackend } from "../support/harness.js";
 import { versionsOf } from "../support/tuning.js";
 
@@ -44,4 +45,4 @@ onEachBackend((on) => {
       await expect(ctx.run(program, [1, 2, -3], 0)).rejects.toThrow("not positive");
     }
   });
-});
+}, distinctBackends);

@@ -2,6 +2,7 @@
 
 import { expect, test, vi } from "vitest";
 import { array, entry, f32, i32, replicate, select } from "kenaz";
+import { distinctBackends } from "../support/backends.js";
 import { range } from "../support/data.js";
 import { expectSame, onEachBackend, within } from "../support/harness.js";
 
@@ -46,4 +47,4 @@ onEachBackend((on) => {
     };
     expectSame(await on.ctx.run(folds, xs), wanted, "", within(1e-5));
   });
-});
+}, distinctBackends);

@@ -2,6 +2,7 @@
 
 import { expect, test } from "vitest";
 import { array, entry, i32 } from "kenaz";
+import { distinctBackends } from "../support/backends.js";
 import { range } from "../support/data.js";
 import { onEachBackend } from "../support/harness.js";
 import { LOOPS } from "./programs/loops.js";
@@ -32,4 +33,4 @@ onEachBackend(({ fresh }) => {
     for (const n of counts)
       expect(await ctx.run(ofOne, n), `${n}`).toEqual(loops.map(([, [, plain]]) => plain(n)));
   });
-});
+}, distinctBackends);

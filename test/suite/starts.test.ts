@@ -17,6 +17,7 @@ import {
   type F32,
   type I32,
 } from "kenaz";
+import { distinctBackends } from "../support/backends.js";
 import { range } from "../support/data.js";
 import { expectSame, onEachBackend, reference } from "../support/harness.js";
 
@@ -105,4 +106,4 @@ onEachBackend((on) => {
   test("an f32 bin counts past 2^24", async () => {
     for (const bins of on.schedule ? [2, 5000] : [2]) expect(await on.ctx.run(ones, 17e6, bins)).toBe(17e6);
   });
-});
+}, distinctBackends);

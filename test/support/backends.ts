@@ -96,3 +96,8 @@ export const backends: readonly TestBackend[] = await Promise.all(
 
 /** Those that generate code: all but the reference. */
 export const compiledBackends: readonly TestBackend[] = backends.filter(({ schedule }) => schedule);
+
+/** For programs that come near none of WebGPU's limits, and so get the same code with and without them. */
+export const distinctBackends: readonly TestBackend[] = backends.filter(
+  ({ name }) => name !== "webgpu-limits",
+);

@@ -13,6 +13,7 @@ import {
 } from "../../ir/nodes.js";
 import type { Input } from "../../ir/program.js";
 import { partsOf, sinksByResult } from "../../ir/slots.js";
+import { contains } from "../../ir/walk.js";
 import { Simplifier } from "./simplifier.js";
 
 /** For each level, the length that all its rows share, where that is known. */
@@ -88,6 +89,15 @@ export class ArraySimplifier extends Simplifier {
       const given = stmt.blocks.map(({ results }) => results[k]);
       if (value !== stmt.out[k] || value.rank === 0 || !given.every((array) => this.sees(array)))
         return value;
+      // Apart, this choice would keep alive an array that the rest of the branch could have taken over.
+      const handsOn = ({ stmts, results }: Block): boolean =>
+        results.some((result, slot) => slot !== k && given.includes(result)) ||
+        contains(
+          stmts,
+          ({ kind, args, out }) =>
+            kind !== "index" && out.some(({ rank }) => rank > 0) && args.some((arg) => given.includes(arg)),
+        );
+      if (stmt.blocks.some(handsOn)) return value;
       return this.emit({
         ...stmt,
         out: [varLike(value)],

@@ -183,7 +183,7 @@ SHARED int element_at(struct kenaz_context *ctx, const struct held_type *type, c
   for (int k = 0; k < element->count && !code; k++) {
     const struct leaf *column = &((const struct held *)argument)->leaves[k];
     struct leaf *leaf = &held->leaves[k];
-    for (int level = rank; level < type->leaves[k].rank; level++)
+    for (int level = rank; level < type->leaves[k].rank && level < MOST_RANK; level++)
       leaf->shape[level - rank] = column->shape[level];
     const size_t bytes = (size_t)leaf_bytes(leaf, &element->leaves[k]), offset = (size_t)flat * bytes;
     code = element->leaves[k].rank == 0 ? block_read(ctx, &leaf->bits, column->block, offset, bytes)

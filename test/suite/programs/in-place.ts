@@ -54,6 +54,14 @@ export const IN_PLACE: Record<string, (n: I32) => I32> = {
         () => [a, b],
       ),
     )[0].sum(),
+  "arrays that change places beside a count": (n) =>
+    loop(n, [iota(n), iota(n).reverse(), i32(0)], ([a, b, k], i) =>
+      cond(
+        isEven(a.get(i)),
+        () => [b, a, k.div(i.add(1))],
+        () => [a, b, k.add(b.get(i))],
+      ),
+    )[0].sum(),
   "a scatter of its own rows": (n) =>
     loop(
       n.sub(1),
