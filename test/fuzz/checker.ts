@@ -1,5 +1,5 @@
 import type { ChildProcess } from "node:child_process";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { embedFiles } from "../../scripts/embed.js";
@@ -13,6 +13,9 @@ import type { Device } from "./worker.js";
 const CASES_PER_PROCESS = 2000;
 /** A longer program gets more time, in proportion. */
 const USUAL_CHARACTERS = 4000;
+const TICKS_PER_SECOND = 100;
+/** A process that gets less than this share of a core is waiting, not working. */
+const IDLE_SHARE = 0.01;
 
 let bundled: Promise<string> | undefined;
 
@@ -32,6 +35,16 @@ async function bundleWorker(): Promise<string> {
   });
   process.once("exit", () => rmSync(outfile, { force: true }));
   return outfile;
+}
+
+/** The processor time that a process has had, where the system tells. */
+function cpuSeconds({ pid }: ChildProcess): number {
+  try {
+    const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+    return (Number(user) + Number(system)) / TICKS_PER_SECOND;
+  } catch {
+    return 0;
+  }
 }
 
 /** Checks cases in a child process, so that a crash or a hang is one more failure. */
@@ -75,7 +88,7 @@ export class Checker {
   private answer(child: ChildProcess, seconds: number): Promise<Verdict> {
     return new Promise((resolve) => {
       const settle = (verdict: Verdict): void => {
-        clearTimeout(timer);
+        clearInterval(timer);
         child.off("message", settle).off("exit", crashed).off("error", broke);
         resolve(verdict);
       };
@@ -87,7 +100,15 @@ export class Checker {
       const crashed = (code: number | null, signal: string | null): void =>
         fail("crash", `The process ended with ${signal ?? code}.`);
       const broke = (error: Error): void => fail("crash", error.message);
-      const timer = setTimeout(() => fail("hang", `No answer in ${seconds} s.`), seconds * 1000);
+      const start = cpuSeconds(child);
+      let last = start;
+      // On a busy machine, a process that is still at work gets its seconds of the processor.
+      const timer = setInterval(() => {
+        const now = cpuSeconds(child);
+        const isStarved = now - last > IDLE_SHARE * seconds && now - start < seconds;
+        if (!isStarved) fail("hang", `No answer in ${seconds} s.`);
+        last = now;
+      }, seconds * 1000);
       child.on("message", settle).on("exit", crashed).on("error", broke);
     });
   }
