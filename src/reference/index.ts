@@ -21,6 +21,8 @@ export interface InterpretOptions {
   readonly onOperator?: (use: OperatorUse) => void;
   /** Without it, the last value stays. */
   readonly onCollision?: OnCollision;
+  /** In place of `compileStmt`, for a test that measures what each statement does. */
+  readonly compile?: typeof compileStmt;
 }
 
 const COMPILERS: { readonly [S in Stmt as S["kind"]]?: (stmt: S, machine: Machine) => Step } = {
@@ -74,12 +76,12 @@ function pack(array: List, type: ScalarName, shape: readonly number[]): Leaf {
 }
 
 /** Runs the entry's own block, letting go of each array after its last use. */
-function runBody(body: Block, machine: Machine): void {
+function runBody(body: Block, machine: Machine, compile: typeof compileStmt): void {
   const lastUse = new Map<Atom, Stmt | undefined>();
   for (const stmt of body.stmts) for (const atom of usedBy(stmt)) if (atom.rank > 0) lastUse.set(atom, stmt);
   for (const atom of body.results) lastUse.delete(atom);
   for (const stmt of body.stmts) {
-    compileStmt(stmt, machine)();
+    compile(stmt, machine)();
     for (const atom of usedBy(stmt))
       if (lastUse.get(atom) === stmt) machine.registers[machine.place(atom)] = false;
   }
@@ -90,13 +92,14 @@ function runBody(body: Block, machine: Machine): void {
  * are not changed. A failed check throws a `ProgramError`.
  */
 export function interpret(program: Program, leaves: readonly Leaf[], options: InterpretOptions = {}): Leaf[] {
-  const machine = new Machine(compileStmt, options.onOperator, options.onCollision);
+  const { compile = compileStmt } = options;
+  const machine = new Machine(compile, options.onOperator, options.onCollision);
   program.inputs.forEach(({ value, shape }, k) => {
     const leaf = leaves[k];
     const values = typeof leaf === "object" ? [unpack(leaf.data, leaf.shape), ...leaf.shape] : [leaf];
     machine.write(machine.placesOf([value, ...shape]), values);
   });
-  runBody(program.body, machine);
+  runBody(program.body, machine, compile);
   return outputsOf(program.body).map(({ value, shape }) => {
     const [result, ...sizes] = machine.read(machine.placesOf([value, ...shape]));
     return value.rank === 0 ? (result as ScalarValue) : pack(result as List, value.type, sizes as number[]);

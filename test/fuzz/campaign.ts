@@ -2,6 +2,7 @@
 
 import { generateCase } from "./case.js";
 import { Checker } from "./checker.js";
+import { generateCostCase } from "./cost/case.js";
 import { flagsOf, type Venue } from "./drivers.js";
 import { describeFailure } from "./report.js";
 import { shrink } from "./shrink.js";
@@ -11,6 +12,8 @@ export interface Settings {
   readonly venue: Venue;
   /** Whether every program is ten times the usual size. */
   readonly large?: boolean;
+  /** Whether to judge what programs cost, in place of their results. */
+  readonly cost?: boolean;
   readonly seed: number;
   readonly runs: number;
   readonly jobs: number;
@@ -77,10 +80,10 @@ export class Campaign {
   }
 
   private async runOne(checker: Checker, seed: number): Promise<void> {
-    const { venue, large, shown, showsAll, shrinkSeconds, print } = this.settings;
+    const { venue, large, cost, shown, showsAll, shrinkSeconds, print } = this.settings;
     const device = await checker.device();
     this.deviceName = device.name;
-    const subject = generateCase(seed, { f64: device.f64, large });
+    const subject = (cost ? generateCostCase : generateCase)(seed, { f64: device.f64, large });
     const { quality, failure } = await checker.check(subject);
     this.finished++;
     if (quality) this.qualities.set(quality, (this.qualities.get(quality) ?? 0) + 1);
@@ -91,6 +94,7 @@ export class Campaign {
     this.failures.set(failure.kind, [...earlier, seed]);
     if (earlier.length >= shown) return;
     const smallest = await shrink({ subject, failure }, (smaller) => checker.check(smaller), shrinkSeconds);
-    print(await describeFailure(smallest, device, [...flagsOf(venue), ...(large ? ["--large"] : [])]));
+    const flags = [...flagsOf(venue), ...(large ? ["--large"] : []), ...(cost ? ["--cost"] : [])];
+    print(await describeFailure(smallest, device, flags));
   }
 }

@@ -16,7 +16,12 @@ export interface Case {
   readonly options: Partial<Options>;
   /** Whether each tuning parameter gets a value of its own. */
   readonly tunesByName: boolean;
+  /** Asks for its cost to be judged as these grow, in place of its results. */
+  readonly grows?: readonly Growing[];
 }
+
+/** A dimension of the data, or the length of the program's chains. */
+export type Growing = keyof Lengths | "steps";
 
 export const TUNING_VALUES: Readonly<Record<TuningClass, readonly number[]>> = {
   threshold: [1, 1, 2 ** 31 - 1, 2 ** 31 - 1, 8, 100],

@@ -21,14 +21,17 @@ export interface Failure {
  * also tells the `values` that are `varied` by other data from those that are `constant`. */
 export type Quality = "values" | "varied" | "constant" | "empty" | "ProgramError";
 
+/** What the cost oracle made of a program. */
+export type Proportion = "in proportion" | "out of proportion" | "at a named limit" | "too dear to judge";
+
 export interface Verdict {
-  readonly quality?: Quality;
+  readonly quality?: Quality | Proportion;
   readonly failure?: Failure;
 }
 
 const reference = newContext(newConfig({ backend: "reference" }));
 
-function failureOf(stage: string, error: unknown): Failure {
+export function failureOf(stage: string, error: unknown): Failure {
   const gist = String(error).split("\n")[0].replace(/\d+/g, "#").slice(0, 100);
   return { kind: `${stage}: ${gist}`, detail: (error as Error).stack ?? String(error) };
 }

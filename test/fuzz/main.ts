@@ -11,6 +11,7 @@ const USAGE = `npm run fuzz -- [options]
   --root FOLDER     where test/fuzz/install-drivers put pocl6 and rusticl (${DEFAULT_ROOT})
   --relaxed-simd    for cpu on Node 20: the code that browsers and later versions of Node get
   --large           make every program ten times the usual size
+  --cost            judge how the cost of each program grows, in place of its results
   --runs N          how many programs (1000)
   --seed N          the first program's seed; the next has N + 1 (1)
   --replay N        run the program of that seed alone, and show it
@@ -35,6 +36,7 @@ function readFlags() {
         root: { type: "string" },
         "relaxed-simd": { type: "boolean" },
         large: { type: "boolean" },
+        cost: { type: "boolean" },
         runs: { type: "string", default: "1000" },
         seed: { type: "string", default: "1" },
         replay: { type: "string" },
@@ -71,12 +73,14 @@ function readVenue(): Venue {
   if (root !== undefined && (!driver || driver === "oclgrind"))
     exitWithUsage(2, "--root needs --driver pocl6 or rusticl.");
   if (relaxedSimd && backend !== "cpu") exitWithUsage(2, "--relaxed-simd needs --backend cpu.");
+  if (flags.cost && backend === "reference") exitWithUsage(2, "--cost needs a backend that compiles.");
   return { backend, driver, root: root && resolve(root), relaxedSimd };
 }
 
 const settings = {
   venue: readVenue(),
   large: flags.large,
+  cost: flags.cost,
   showsAll: flags.replay !== undefined,
   seed: count(flags.replay ? "replay" : "seed", 0),
   runs: flags.replay ? 1 : count("runs", 1),

@@ -22,7 +22,9 @@ function* plainerConfigs(subject: Case): Iterable<Case> {
 }
 
 function* smallerInputs(subject: Case): Iterable<Case> {
-  const { inputs } = subject;
+  const { inputs, grows } = subject;
+  // At small sizes, a constant can pass for growth.
+  if (grows) return yield* grows.map((_, k) => ({ ...subject, grows: grows.toSpliced(k, 1) }));
   if (inputs.length > 1) return yield* inputs.map((lengths) => ({ ...subject, inputs: [lengths] }));
   for (const name of DIMENSIONS) {
     const length = inputs[0][name];

@@ -20,12 +20,13 @@ function printType(type: Type): string {
   return `array(${printType(type.element)}, "${type.size.exact}")`;
 }
 
-function printBody({ parameters, body }: Program): string {
+function printBody({ parameters, body, steps }: Program): string {
   const statements = printStatements(body);
   const lengths = DIMENSIONS.map((name, k) =>
     mentions(statements, name) ? `const ${name} = ${parameters[k].code}.length; ` : "",
   );
-  return lengths.join("") + statements;
+  const chainLength = mentions(statements, "steps") ? `const steps = ${steps}; ` : "";
+  return lengths.join("") + chainLength + statements;
 }
 
 function usedParameters(program: Program): Name[] {

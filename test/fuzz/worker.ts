@@ -5,6 +5,7 @@ import { newContext } from "../../src/index.js";
 import { backends, type TestBackend } from "../support/backends.js";
 import type { Case } from "./case.js";
 import { check, type Failure } from "./check.js";
+import { checkCost } from "./cost/check.js";
 
 export interface Device extends Pick<TestBackend, "backend" | "schedule"> {
   readonly name: string;
@@ -31,7 +32,7 @@ function oclgrindReport(): Failure | undefined {
 }
 
 process.on("message", async (subject: Case) => {
-  const verdict = await check(subject, backends[0]);
+  const verdict = await (subject.grows ? checkCost : check)(subject, backends[0]);
   const report = oclgrindReport();
   process.send!(report ? { ...verdict, failure: { ...verdict.failure, ...report } } : verdict);
 });

@@ -22,6 +22,8 @@ export interface Program {
   /** Whether its floats round, so that its results cannot be compared with the reference's. */
   readonly inexact: boolean;
   readonly laws: Laws;
+  /** How long its chains are, if it has any. */
+  readonly steps?: number;
 }
 
 /** What kind of programs to make. */
@@ -63,7 +65,7 @@ function rulesFor(type: Type): Rules<never> {
   ];
 }
 
-function generate(scope: Scope, type: Type): Expr {
+export function generate(scope: Scope, type: Type): Expr {
   if (scope.state.fuel < scope.random.fraction()) return leaf(scope, type);
   const rules = [...rulesFor(type), ...generalRules(type)] as unknown as Rules<Type>;
   for (;;) {
