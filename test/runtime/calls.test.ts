@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import { expect, test } from "vitest";
 import { ArgumentError, array, assert, entry, i32, newContext, ProgramError } from "../../src/index.js";
 import { compiledBackends } from "../support/backends.js";
-import { expectSame, onEachBackend } from "../support/harness.js";
+import { emptyCache, expectSame, onEachBackend } from "../support/harness.js";
 import { gather, identity, ints, plus, poke, range, spin, table, total } from "./programs.js";
 
 const twoFailures = entry("twoFailures", [ints, ints], (xs, is) => {
@@ -109,7 +109,7 @@ onEachBackend((on) => {
   });
 
   test("run copies once in and once out, and builds once for all sizes", async () => {
-    const ctx = on.fresh();
+    const ctx = on.fresh(emptyCache());
     await ctx.run(plus, range(1000), 1);
     await ctx.run(plus, range(24), 1);
     expect(await ctx.report()).toMatchObject({

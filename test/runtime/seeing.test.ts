@@ -5,7 +5,7 @@ import { ArgumentError, array, entry, explain, f32, newConfig } from "../../src/
 import { tuningParamsOf } from "../../src/runtime/calls/context.js";
 import { generateSource } from "../../src/runtime/plans/source.js";
 import { compiledBackends } from "../support/backends.js";
-import { onEachBackend, reference } from "../support/harness.js";
+import { emptyCache, onEachBackend, reference } from "../support/harness.js";
 import { plus, range, rowSums, total } from "./programs.js";
 
 const normalise = entry("normalise", [array(f32)], (xs) => {
@@ -33,7 +33,7 @@ onEachBackend((on) => {
   });
 
   test("compile builds everything, so that no call builds", async () => {
-    const ctx = on.fresh();
+    const ctx = on.fresh(emptyCache());
     ctx.unpauseProfiling();
     const { source, kernels } = await ctx.compile(rowSums);
     expect(source).toMatch(SOURCE[on.backend]);

@@ -1,5 +1,8 @@
 // What the tests of the suite share: a context for each backend, and comparison with the reference.
 
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { afterAll, describe, expect, onTestFinished } from "vitest";
 import { newConfig, newContext, type Context, type Options } from "../../src/index.js";
 import { describeDifference, firstDifference, type Closeness } from "../../src/testing/compare.js";
@@ -35,6 +38,13 @@ export function onEachBackend(define: (on: Subject) => void, list: readonly Test
       });
     });
   }
+}
+
+/** For a test that counts builds, since native code is kept between processes. */
+export function emptyCache(): Partial<Options> {
+  const cacheDir = mkdtempSync(join(tmpdir(), "kenaz-cache-"));
+  onTestFinished(() => rmSync(cacheDir, { recursive: true, force: true }));
+  return { cacheDir };
 }
 
 /** As `toEqual`, but quick on large arrays, and it names the first element that differs. */

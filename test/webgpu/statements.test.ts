@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { limitNesting } from "../../src/compiler/kernel/nesting.js";
 import type { Device } from "../../src/devices/device.js";
 import { printWgsl } from "../../src/emit/wgsl/index.js";
 import type { Builder } from "../../src/ir/builder.js";
@@ -118,7 +119,8 @@ describe.runIf(hasWebGpu)("WGSL under the default limits", () => {
         b.store(out, i, chain(0)[0]);
       }),
     );
-    const result = await runKernel(device, kernel, [[out, 320]]);
+    const body = limitNesting(kernel.body, device.target);
+    const result = await runKernel(device, { ...kernel, body }, [[out, 320]]);
     expect(result(out)).toEqual([
       ...range(160, (i) => (i < 150 ? i * i : -1)),
       ...range(160, (i) => (i < 150 ? i : 0)),
