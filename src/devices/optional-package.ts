@@ -45,10 +45,25 @@ export async function importPackage(name: string, user: string): Promise<unknown
   }
 }
 
+/** `import.meta` would make a bundler warn of every CommonJS bundle, so an ES module asks the stack. */
+function ownFile(): string {
+  if (typeof __filename === "string") return __filename;
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  try {
+    Object.assign(Error, {
+      stackTraceLimit: 1,
+      prepareStackTrace: (_: Error, [site]: NodeJS.CallSite[]) => site.getFileName(),
+    });
+    return String(new Error().stack);
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}
+
 /** For a CommonJS package, with no promise. */
 export function requirePackage(name: string, user: string): unknown {
   try {
-    return createRequire(typeof __filename === "string" ? __filename : import.meta.url)(name);
+    return createRequire(ownFile())(name);
   } catch (error) {
     throw missing(name, user, error);
   }

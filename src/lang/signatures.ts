@@ -40,5 +40,6 @@ export interface Entry<P extends unknown[], R> {
   readonly parameters: [P[number]] extends [never]
     ? readonly Type<unknown>[]
     : { readonly [K in keyof P]: Type<P[K]> };
+  /** Its type, in the same form. */
   readonly result: Type<R>;
 }

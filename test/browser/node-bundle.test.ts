@@ -4,11 +4,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { embedFiles } from "../../scripts/embed.js";
 import { backends } from "../support/backends.js";
 import { bundle, here } from "./bundle.js";
 import { EXPECTED } from "./exercise.js";
 
-const withDrivers = (["opencl", "webgpu"] as const).filter((name) =>
+const withDrivers = (["native", "opencl", "webgpu"] as const).filter((name) =>
   backends.some((b) => b.backend === name),
 );
 
@@ -16,7 +17,12 @@ describe.each([
   ["esm", "main.mjs"],
   ["cjs", "main.cjs"],
 ] as const)("a minified %s bundle for Node", async (format, name) => {
-  const script = await bundle({ entryPoints: [here("node-script.ts")], platform: "node", format });
+  const script = await bundle({
+    entryPoints: [here("node-script.ts")],
+    platform: "node",
+    format,
+    plugins: [embedFiles],
+  });
 
   /** Runs the bundle in a folder of its own, which has the optional packages only if `installed`. */
   async function run(backend: string, installed: boolean): Promise<unknown> {

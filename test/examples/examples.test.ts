@@ -16,7 +16,7 @@ const BACKENDS = {
   "kmeans.ts": ["cpu"],
   "graph.ts": ["cpu", "opencl"],
   "options.ts": ["cpu", "opencl"],
-  "simulation.ts": ["cpu"],
+  "simulation.ts": ["cpu", "native"],
   "arrow.ts": ["cpu"],
   "renderer.ts": ["webgpu"],
 };
