@@ -1,5 +1,6 @@
 // The package through which JavaScript calls C.
 
+import { ReadableStream } from "node:stream/web";
 import { importPackage, requirePackage } from "./optional-package.js";
 
 export interface Library {
