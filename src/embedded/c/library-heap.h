@@ -27,12 +27,13 @@ struct block {
 #endif
 
 // The address sanitizer would otherwise miss a stray access to a block's spare bytes, or to an idle block.
+// Kernels may read the whole of an array's last word.
 #if (defined(__SANITIZE_ADDRESS__) || defined(HAS_ADDRESS_SANITIZER)) && !defined(KENAZ_BACKEND_opencl)
 void __asan_poison_memory_region(const volatile void *start, size_t bytes);
 void __asan_unpoison_memory_region(const volatile void *start, size_t bytes);
 #define MARK_USABLE(block, bytes)                                                                            \
   (__asan_poison_memory_region((block)->memory, (block)->capacity),                                          \
-   __asan_unpoison_memory_region((block)->memory, bytes))
+   __asan_unpoison_memory_region((block)->memory, ((bytes) + 3) / 4 * 4))
 #else
 #define MARK_USABLE(block, bytes) (void)0
 #endif
