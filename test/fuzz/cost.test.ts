@@ -1,7 +1,7 @@
 // A short, seeded run of the cost oracle, and tests of its two meters and its verdicts.
 
 import { describe, expect, test } from "vitest";
-import { backends } from "../support/backends.js";
+import { backends, compiledBackends } from "../support/backends.js";
 import { range } from "../support/data.js";
 import { Campaign } from "./campaign.js";
 import { generateCostCase } from "./cost/case.js";
@@ -54,7 +54,7 @@ test("a ratio fails only if it keeps growing", () => {
   expect(fails((n) => Math.max(1, 4 * n - 11))).toBe(false);
 });
 
-describe.each(backends.filter(({ name }) => name === "cpu" || name === "webgpu"))("$name", (backend) => {
+describe.each(compiledBackends)("$name", (backend) => {
   test("the device counts the operations of its kernels", async () => {
     const entry = ofSize("tabulate(n, (i) => loop(n, i, (x, j) => x.mul(x).xor(j)))");
     const ctx = new CountingContext(backend);

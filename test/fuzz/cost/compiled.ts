@@ -28,7 +28,10 @@ export class CountingContext {
     this.elementsAtOnce = ELEMENTS_AT_ONCE[backend.schedule!];
     const drivers = {
       cpu: countingDriver(cpu, this.tally),
-      native: countingDriver(nativeDriver(DiskCache.through), this.tally),
+      native: countingDriver(
+        nativeDriver((folder, identity) => new DiskCache(folder, identity)),
+        this.tally,
+      ),
       opencl: countingDriver(opencl, this.tally),
       webgpu: countingDriver(webgpu, this.tally),
     };

@@ -3,7 +3,7 @@
 import type { Kernel } from "../../../src/compiler/kernel/kernel.js";
 import type { Built, Candidate, Device, Driver } from "../../../src/devices/device.js";
 import { Builder } from "../../../src/ir/builder.js";
-import { newBuffer, type Block } from "../../../src/ir/nodes.js";
+import { constant, newBuffer, type Atom, type Block, type Buffer } from "../../../src/ir/nodes.js";
 
 /** A statement counts once for each lane, and a copy or a write once for each word. */
 export interface Tally {
@@ -12,7 +12,17 @@ export interface Tally {
 
 const COUNTER_BYTES = 16;
 
-/** Each thread keeps its own count, and adds it at its end to one more buffer. */
+/** A CPU device need have no other atomic. Takes the total and puts the sum back, until that displaces nothing. */
+function addByExchange(b: Builder, total: Buffer, amount: Atom): void {
+  const exchange = (value: Atom): Atom => b.atomic("exchange", total, 0, value)[0];
+  b.while(
+    [amount],
+    ([held]) => b.op("ne", held, 0),
+    ([held]) => [exchange(b.op("add", held, exchange(constant("u32", 0))))],
+  );
+}
+
+/** Each thread keeps its own count, and adds it at its end to a new first buffer: devices take the last for the status. */
 function counted(kernel: Kernel): Kernel {
   const b = new Builder();
   const [own, total] = [newBuffer("u32", "register"), newBuffer("u32")];
@@ -26,10 +36,11 @@ function counted(kernel: Kernel): Kernel {
     });
   const body = b.block([], () => {
     for (const stmt of count(kernel.body).stmts) b.emit(stmt);
-    b.atomic("add", total, 0, b.load(own, 0));
+    if (kernel.groupSize > 1) b.atomic("add", total, 0, b.load(own, 0));
+    else addByExchange(b, total, b.load(own, 0));
     return [];
   });
-  return { ...kernel, buffers: [...kernel.buffers, { buffer: total, written: true }], body };
+  return { ...kernel, buffers: [{ buffer: total, written: true }, ...kernel.buffers], body };
 }
 
 async function countingDevice(device: Device, tally: Tally): Promise<Device> {
@@ -50,7 +61,7 @@ async function countingDevice(device: Device, tally: Tally): Promise<Device> {
       await device.launch({
         ...launch,
         built: real.get(launch.built)!,
-        buffers: [...launch.buffers, counter],
+        buffers: [counter, ...launch.buffers],
       });
       const before = word[0];
       await device.read(counter, 0, new Uint8Array(word.buffer));
